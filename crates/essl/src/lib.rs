@@ -1,0 +1,1 @@
+//! GLSL ES to SPIR-V.
