@@ -1,1 +1,3 @@
 //! The `egl` layer.
+
+mod handle;
