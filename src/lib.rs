@@ -12,3 +12,5 @@ mod render;
 mod stream;
 mod sync;
 mod vulkan;
+
+pub use egl::token;

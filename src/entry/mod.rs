@@ -1,1 +1,5 @@
-//! The `entry` layer.
+//! The C ABI: each entry point decodes its arguments, calls the layer below, and sets the error.
+
+mod egl;
+mod glvnd;
+mod procs;
