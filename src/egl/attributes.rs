@@ -1,5 +1,7 @@
 //! Attribute lists, in both of their C forms.
 
+use std::marker::PhantomData;
+
 use super::{Code, Error, Result, token};
 
 /// One name and its value.
@@ -36,11 +38,15 @@ impl Attribute {
     }
 }
 
-/// A borrowed list. It is an iterator: copy it to go through it twice.
+/// A program's list. It is an iterator: copy it to go through it twice.
+///
+/// It reads no further than it is asked to, as some programs leave a list unfinished after an invalid name.
 #[derive(Clone, Copy, Debug)]
-pub enum Attributes<'a> {
-    Int(&'a [[i32; 2]]),
-    Wide(&'a [[isize; 2]]),
+pub struct Attributes<'a> {
+    /// Null in an empty list.
+    next: *const u8,
+    wide: bool,
+    list: PhantomData<&'a [u8]>,
 }
 
 impl Attributes<'_> {
@@ -49,8 +55,7 @@ impl Attributes<'_> {
     /// # Safety
     /// `list` is null, or holds pairs up to an `EGL_NONE` and outlives the result.
     pub unsafe fn from_raw(list: *const isize) -> Self {
-        // SAFETY: the caller's promise.
-        Self::Wide(unsafe { pairs(list, token::NONE as isize) })
+        Self { next: list.cast(), wide: true, list: PhantomData }
     }
 
     /// A list of `EGLint`.
@@ -58,8 +63,17 @@ impl Attributes<'_> {
     /// # Safety
     /// As for [`Self::from_raw`].
     pub unsafe fn from_ints(list: *const i32) -> Self {
-        // SAFETY: the caller's promise.
-        Self::Int(unsafe { pairs(list, token::NONE as i32) })
+        Self { next: list.cast(), wide: false, list: PhantomData }
+    }
+
+    /// # Safety
+    /// The list has not ended.
+    #[inline]
+    unsafe fn take_word(&mut self) -> isize {
+        let word = self.next;
+        self.next = word.wrapping_add(if self.wide { size_of::<isize>() } else { size_of::<i32>() });
+        // SAFETY: the caller's promise, and that of the constructor.
+        unsafe { if self.wide { word.cast::<isize>().read() } else { word.cast::<i32>().read() as isize } }
     }
 
     /// The last value given to `name`.
@@ -75,7 +89,7 @@ impl Attributes<'_> {
 
 impl Default for Attributes<'_> {
     fn default() -> Self {
-        Self::Int(&[])
+        Self { next: std::ptr::null(), wide: false, list: PhantomData }
     }
 }
 
@@ -84,23 +98,16 @@ impl Iterator for Attributes<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Attribute> {
-        let [name, value] = match self {
-            Self::Int(pairs) => pairs.split_off_first()?.map(|word| word as isize),
-            Self::Wide(pairs) => *pairs.split_off_first()?,
-        };
-        Some(Attribute { name: u32::try_from(name).unwrap_or(u32::MAX), value })
-    }
-}
-
-/// # Safety
-/// `list` is null, or holds pairs up to a name equal to `end` and lives for `'a`.
-unsafe fn pairs<'a, T: Copy + Eq>(list: *const T, end: T) -> &'a [[T; 2]] {
-    if list.is_null() {
-        return &[];
-    }
-    // SAFETY: each name up to and including `end` is readable, and so is every pair before it.
-    unsafe {
-        let count = (0..).take_while(|pair| list.add(2 * pair).read() != end).count();
-        std::slice::from_raw_parts(list.cast(), count)
+        if self.next.is_null() {
+            return None;
+        }
+        // SAFETY: `next` becomes null at the end of the list.
+        let name = u32::try_from(unsafe { self.take_word() }).unwrap_or(u32::MAX);
+        if name == token::NONE {
+            *self = Self::default();
+            return None;
+        }
+        // SAFETY: a value follows each name.
+        Some(Attribute { name, value: unsafe { self.take_word() } })
     }
 }

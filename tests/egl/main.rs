@@ -1,0 +1,3 @@
+//! EGL through the C ABI: everything but syncs, images and streams.
+
+mod validation;
