@@ -1,0 +1,236 @@
+//! One Vulkan queue, and the thread that encodes and submits for it.
+//!
+//! Batches run strictly in the order in which they arrive. A light batch that finds the queue idle runs on the
+//! caller's thread, since waking another thread would take longer. The thread starts with the first that does not.
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, Weak};
+use std::thread::JoinHandle;
+use std::time::Instant;
+
+use arrayvec::ArrayVec;
+use ash::vk;
+use parking_lot::{Condvar, Mutex, MutexGuard};
+
+use super::{Batch, Error, Lane, Result, Submission, Timeline, Wait};
+
+/// Shader compilers in Vulkan drivers recurse deeply.
+const STACK_SIZE: usize = 8 << 20;
+
+pub(super) struct Job {
+    pub lane: Arc<Lane>,
+    pub batch: Box<dyn Batch>,
+}
+
+pub(super) struct Queue {
+    pub raw: Mutex<vk::Queue>,
+    pub lanes: AtomicUsize,
+    state: Mutex<State>,
+    has_work: Condvar,
+    idle: Condvar,
+    /// Storage for the waits of one submit. Only the thread whose turn it is locks it.
+    waits: Mutex<Vec<vk::SemaphoreSubmitInfo<'static>>>,
+}
+
+#[derive(Default)]
+struct State {
+    ready: VecDeque<Job>,
+    /// Some thread is running a batch.
+    busy: bool,
+    /// The point of the last batch that was run.
+    last: (Weak<Timeline>, u64),
+    worker: Option<JoinHandle<()>>,
+    stopping: bool,
+}
+
+impl Queue {
+    pub fn new(raw: vk::Queue) -> Arc<Self> {
+        Arc::new(Self {
+            raw: Mutex::new(raw),
+            lanes: AtomicUsize::new(0),
+            state: Mutex::default(),
+            has_work: Condvar::new(),
+            idle: Condvar::new(),
+            waits: Mutex::default(),
+        })
+    }
+
+    /// Runs the batch here and now if that is quickest, and otherwise passes it to the queue's thread.
+    pub fn run(self: &Arc<Self>, job: Job) {
+        let mut state = self.state.lock();
+        if state.busy || !state.ready.is_empty() || job.batch.is_heavy() {
+            state.ready.push_back(job);
+        } else {
+            self.take_turn(&mut state, job);
+        }
+        self.wake_worker(&mut state);
+    }
+
+    /// Passes the batch to the queue's thread, and calls `queued` once its place in the order is fixed.
+    pub fn enqueue(self: &Arc<Self>, job: Job, queued: impl FnOnce()) {
+        let mut state = self.state.lock();
+        state.ready.push_back(job);
+        queued();
+        self.wake_worker(&mut state);
+    }
+
+    fn wake_worker(self: &Arc<Self>, state: &mut MutexGuard<State>) {
+        if state.ready.is_empty() {
+            return;
+        }
+        if state.worker.is_none() {
+            let queue = self.clone();
+            let builder = std::thread::Builder::new().name("vkegl-queue".into()).stack_size(STACK_SIZE);
+            state.worker = builder.spawn(move || queue.work()).ok();
+        }
+        match state.worker {
+            Some(_) => _ = self.has_work.notify_one(),
+            None => self.run_ready(state),
+        }
+    }
+
+    fn work(&self) {
+        let mut state = self.state.lock();
+        loop {
+            self.run_ready(&mut state);
+            if state.stopping {
+                return;
+            }
+            self.has_work.wait(&mut state);
+        }
+    }
+
+    fn run_ready(&self, state: &mut MutexGuard<State>) {
+        while !state.busy
+            && let Some(job) = state.ready.pop_front()
+        {
+            self.take_turn(state, job);
+        }
+    }
+
+    fn take_turn(&self, state: &mut MutexGuard<State>, mut job: Job) {
+        state.busy = true;
+        state.last = (Arc::downgrade(&job.lane.timeline), job.batch.submission().value);
+        MutexGuard::unlocked(state, || {
+            let device = job.lane.timeline.device().clone();
+            if catch_unwind(AssertUnwindSafe(|| self.execute(job))).is_err() {
+                device.lose();
+            }
+        });
+        state.busy = false;
+        if state.ready.is_empty() {
+            self.idle.notify_all();
+        }
+    }
+
+    /// Whatever goes wrong, the batch's signals happen or the device counts as lost. So no waiter hangs.
+    fn execute(&self, Job { lane, mut batch }: Job) {
+        let device = lane.timeline.device();
+        let encoded = device.alive().and_then(|()| batch.encode());
+        let commands = encoded.clone().unwrap_or(None);
+        let submission = batch.submission();
+
+        let queue = self.raw.lock();
+        let mut outcome = self.submit(*queue, &lane, submission, commands);
+        if outcome == Err(Error::OutOfMemory) {
+            // A submit that fails this way has changed nothing, and the signals alone need next to no memory.
+            if self.submit(*queue, &lane, submission, None).is_err() {
+                device.lose();
+            }
+        } else if outcome.is_err() {
+            device.lose();
+        }
+        outcome = device.alive().and(outcome).and(encoded.map(drop));
+        if let Some(then) = submission.ending.then.take() {
+            then(device.alive().map(|()| *queue));
+        }
+        drop(queue);
+
+        let (value, extra) = (submission.value, submission.ending.signal.clone());
+        batch.submitted(outcome);
+        if let Some(point) = extra {
+            point.timeline.mark_submitted(point.value);
+        }
+        lane.timeline.mark_submitted(value);
+    }
+
+    fn submit(
+        &self,
+        queue: vk::Queue,
+        lane: &Lane,
+        submission: &Submission,
+        commands: Option<vk::CommandBuffer>,
+    ) -> Result<()> {
+        let device = lane.timeline.device();
+        device.alive()?;
+        let describe = |(semaphore, value): (vk::Semaphore, u64)| {
+            let all = vk::PipelineStageFlags2::ALL_COMMANDS;
+            vk::SemaphoreSubmitInfo::default().semaphore(semaphore).value(value).stage_mask(all)
+        };
+        let mut waits = self.waits.lock();
+        waits.clear();
+        waits.extend(submission.waits.iter().filter_map(|wait| match wait {
+            Wait::Binary(semaphore) => Some(describe((semaphore.raw(), 0))),
+            Wait::Point(point) => {
+                point.timeline.needs_queue_wait(point.value).then(|| describe((point.timeline.raw(), point.value)))
+            }
+        }));
+        let ending = &submission.ending;
+        // The lane's own signal comes last: once it is seen, the other semaphores may be destroyed.
+        let signals: ArrayVec<_, 3> = (ending.binary.iter().map(|semaphore| (semaphore.raw(), 0)))
+            .chain(ending.signal.iter().map(|point| (point.timeline.raw(), point.value)))
+            .chain([(lane.timeline.raw(), submission.value)])
+            .map(describe)
+            .collect();
+        let commands = commands.map(|buffer| vk::CommandBufferSubmitInfo::default().command_buffer(buffer));
+        let info = vk::SubmitInfo2::default()
+            .wait_semaphore_infos(&waits)
+            .command_buffer_infos(commands.as_slice())
+            .signal_semaphore_infos(&signals);
+        // SAFETY: the queue is locked, and the batch keeps all that it names alive until it has finished.
+        device.check(unsafe { device.raw.queue_submit2(queue, &[info], vk::Fence::null()) })
+    }
+
+    /// Blocks until every batch that has arrived is submitted.
+    pub fn drain(&self, deadline: Option<Instant>) {
+        let mut state = self.state.lock();
+        if state.worker.as_ref().is_some_and(is_this_thread) {
+            return;
+        }
+        let pending = |state: &mut State| state.busy || !state.ready.is_empty();
+        match deadline {
+            Some(deadline) => _ = self.idle.wait_while_until(&mut state, pending, deadline),
+            None => self.idle.wait_while(&mut state, pending),
+        }
+    }
+
+    /// Blocks until every batch that has arrived has finished, or until the deadline.
+    pub fn settle(&self, deadline: Instant) {
+        self.drain(Some(deadline));
+        let (timeline, value) = self.state.lock().last.clone();
+        if let Some(timeline) = timeline.upgrade() {
+            let _ = timeline.wait_in_vulkan(value, Some(deadline));
+        }
+    }
+
+    /// Ends the thread. The device is going away, so no batch is left.
+    pub fn stop(&self) {
+        let mut state = self.state.lock();
+        state.stopping = true;
+        let worker = state.worker.take();
+        drop(state);
+        self.has_work.notify_one();
+        if let Some(worker) = worker.filter(|worker| !is_this_thread(worker)) {
+            let _ = worker.join();
+        }
+    }
+}
+
+/// Compares POSIX threads, as Rust's own thread handle is gone by the time `atexit` handlers run.
+fn is_this_thread(worker: &JoinHandle<()>) -> bool {
+    use std::os::unix::thread::JoinHandleExt;
+    // SAFETY: the call has no preconditions.
+    worker.as_pthread_t() as usize == unsafe { libc::pthread_self() } as usize
+}
