@@ -1,0 +1,96 @@
+//! The sync object, and the rules that hold for every type.
+
+use std::any::Any;
+
+use super::{Error, Kind, Request, Result, Source};
+use crate::vulkan::{CommandStream, Point};
+
+pub struct SyncObject {
+    kind: &'static Kind,
+    /// The value of `EGL_SYNC_CONDITION`, for a type that has one. It never changes.
+    condition: Option<u32>,
+    /// `None` once the sync is known to be signaled. It is dropped before `source`, so that a source that is being
+    /// dropped finds its timeline held by waiters alone.
+    pending: Option<Point>,
+    source: Box<dyn Source>,
+}
+
+impl SyncObject {
+    /// A signaled sync. A source with no fields takes no allocation.
+    #[inline]
+    pub fn new(kind: &'static Kind, condition: Option<u32>, source: impl Source) -> Self {
+        Self { kind, condition, pending: None, source: Box::new(source) }
+    }
+
+    /// Links a new sync to its first event, unless it is to start `signaled`.
+    #[inline]
+    pub fn armed_unless(mut self, signaled: bool, request: &mut Request) -> Result<Self> {
+        if !signaled {
+            self.pending = self.source.arm(request)?;
+        }
+        Ok(self)
+    }
+
+    pub fn kind(&self) -> &'static Kind {
+        self.kind
+    }
+
+    pub fn condition(&self) -> Option<u32> {
+        self.condition
+    }
+
+    /// The source, for the calls that apply to one type only.
+    pub fn source<S: Source>(&mut self) -> Option<&mut S> {
+        (&mut *self.source as &mut dyn Any).downcast_mut()
+    }
+
+    /// Once true, this stays true until the sync is unsignaled.
+    #[inline]
+    pub fn is_signaled(&mut self) -> bool {
+        self.pending.take_if(|point| self.source.has_happened(point));
+        self.pending.is_none()
+    }
+
+    /// The point for a client to wait for, or `None` if the sync is signaled. The waiter has its own copy, so nothing
+    /// that happens to the sync later can make it miss this signal.
+    pub fn point(&mut self) -> Result<Option<Point>> {
+        if !self.is_signaled() {
+            self.source.expect_waiter()?;
+        }
+        Ok(self.pending.clone())
+    }
+
+    /// Makes the later commands of `stream` wait until the sync is signaled.
+    pub fn gate(&mut self, stream: &mut dyn CommandStream) -> Result<()> {
+        if let (false, Some(point)) = (self.is_signaled(), &self.pending) {
+            let wait = self.source.gate(point, stream)?;
+            stream.wait(wait);
+        }
+        Ok(())
+    }
+
+    /// `eglUnsignalSyncEXT`.
+    pub fn unsignal(&mut self, request: &mut Request) -> Result<()> {
+        if !self.is_signaled() {
+            return Err(Error::BadAccess("the sync is already unsignaled"));
+        }
+        self.pending = self.source.arm(request)?;
+        Ok(())
+    }
+
+    /// `eglSignalSyncKHR`. To set the status that the sync already has is no error.
+    #[inline]
+    pub fn set_status(&mut self, signaled: bool) -> Result<()> {
+        if !self.kind.manual {
+            return Err(Error::BadMatch("only a reusable sync can be signaled or unsignaled directly"));
+        }
+        if signaled {
+            if let Some(point) = self.pending.take() {
+                self.source.signal(&point);
+            }
+        } else if self.is_signaled() {
+            self.pending = self.source.arm(&mut Request::empty())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,197 @@
+//! `GL_EXT_x11_sync_object`: a sync whose status follows an X11 fence, both ways.
+//!
+//! Questions go over the display's own connection, so they come after whatever the program has sent or buffered there.
+//! `AwaitFence` suspends its whole connection, so each wait borrows a private one, which the watcher listens to.
+
+use std::ffi::{CStr, CString};
+use std::os::fd::AsRawFd;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::Mutex;
+use x11rb::connection::{Connection, RequestConnection};
+use x11rb::protocol::Event;
+use x11rb::protocol::sync::{self, ConnectionExt as _};
+use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt as _, CreateWindowAux, EventMask, WindowClass};
+use x11rb::xcb_ffi::XCBConnection;
+
+use crate::sync::bridge::{Bridge, Foreign, Progress};
+use crate::sync::pool::Pool;
+use crate::sync::watcher::Cue;
+use crate::sync::{Hub, Path, Result, Route};
+use crate::vulkan::Point;
+
+pub const NAME: &str = "X11 fence";
+
+/// The version of the SYNC extension that brought fences.
+const VERSION: (u8, u8) = (3, 1);
+
+/// A server takes only some hundreds of clients. Waits beyond this many at once fall back on the slow poll.
+const MAX_LINES: usize = 16;
+
+/// The server takes its clients in turn, so in this many round trips it gets to what another one had sent before.
+const ROUND_TRIPS_TO_SETTLE: usize = 3;
+
+type Failure = Box<dyn std::error::Error>;
+
+pub fn route() -> Route {
+    match x11rb::xcb_ffi::load_libxcb() {
+        Ok(()) => Path::Bridged.because("on an X11 display; Vulkan cannot import an X11 fence"),
+        Err(_) => Path::Off.because("libxcb cannot be loaded"),
+    }
+}
+
+/// The X server of one display.
+pub struct X11Server {
+    hub: Arc<Hub>,
+    connection: Arc<XCBConnection>,
+    name: Option<CString>,
+    idle_lines: Pool<Line>,
+    /// Each open line holds a clone.
+    line_count: Arc<()>,
+}
+
+impl X11Server {
+    /// `None` if the server has no fences. `name` opens another connection to it.
+    pub fn new(hub: &Arc<Hub>, connection: &Arc<XCBConnection>, name: Option<&CStr>) -> Option<Arc<Self>> {
+        connection.extension_information(sync::X11_EXTENSION_NAME).ok()??;
+        let version = connection.sync_initialize(VERSION.0, VERSION.1).ok()?.reply().ok()?;
+        ((version.major_version, version.minor_version) >= VERSION).then(|| {
+            let (hub, connection, name) = (hub.clone(), connection.clone(), name.map(CStr::to_owned));
+            Arc::new(Self { hub, connection, name, idle_lines: Pool::default(), line_count: Arc::default() })
+        })
+    }
+
+    /// `None` if `id` names no fence. The request that creates it may still be on its way on another connection.
+    pub fn import(self: &Arc<Self>, id: u32) -> Result<Option<X11Fence>> {
+        if (0..ROUND_TRIPS_TO_SETTLE).all(|_| self.query(id).is_none()) {
+            return Ok(None);
+        }
+        let bridge = Mutex::new(Bridge::new(&self.hub, Await { server: self.clone(), id, line: None })?);
+        Ok(Some(X11Fence { server: self.clone(), id, is_gone: AtomicBool::new(false), bridge }))
+    }
+
+    /// Whether the fence is triggered, or `None` if it or the server is gone. One round trip.
+    fn query(&self, id: u32) -> Option<bool> {
+        // Once the display is terminated, the program may close the connection.
+        if self.hub.watcher.has_stopped() {
+            return None;
+        }
+        Some(self.connection.sync_query_fence(id).ok()?.reply().ok()?.triggered)
+    }
+
+    fn line(&self) -> Result<Line, Failure> {
+        match (self.idle_lines.take(|_| true), &self.name) {
+            (Some(line), _) => Ok(line),
+            (None, None) => Err("the server's name is not known".into()),
+            (None, _) if Arc::strong_count(&self.line_count) > MAX_LINES => Err("too many are awaited at once".into()),
+            (None, Some(name)) => Line::open(name, self.line_count.clone()),
+        }
+    }
+}
+
+/// An imported fence. Its methods make round trips to the server, so hold no lock that other threads need.
+pub struct X11Fence {
+    server: Arc<X11Server>,
+    id: u32,
+    /// A fence that has been destroyed frees its waiters, as in X11, and stays signaled. Its id may be used again.
+    is_gone: AtomicBool,
+    bridge: Mutex<Bridge<Await>>,
+}
+
+impl X11Fence {
+    pub fn is_signaled(&self) -> bool {
+        self.is_gone.load(Ordering::Relaxed)
+            || self.server.query(self.id).unwrap_or_else(|| {
+                self.is_gone.store(true, Ordering::Relaxed);
+                true
+            })
+    }
+
+    /// The point of the next trigger, or `None` if the fence is triggered now.
+    pub fn point(&self) -> Result<Option<Point>> {
+        // Word of a trigger that has since been reset may be on its way to an earlier waiter, and must not count for
+        // this one. It has come after a second round trip, because the server serves our lines first.
+        let is_awaited = !self.bridge.lock().is_over();
+        if self.is_signaled() || is_awaited && self.is_signaled() {
+            return Ok(None);
+        }
+        let mut bridge = self.bridge.lock();
+        let point = if bridge.is_over() { bridge.arm(|_, _| Result::<()>::Ok(()))? } else { bridge.point() };
+        bridge.watch().map(|()| Some(point))
+    }
+}
+
+/// The wait for one trigger.
+struct Await {
+    server: Arc<X11Server>,
+    id: u32,
+    /// Suspended until the trigger. To close it is the only way to call the wait off.
+    line: Option<Line>,
+}
+
+impl Foreign for Await {
+    fn progress(&mut self) -> Progress {
+        let outcome = match &self.line {
+            Some(line) => line.has_resumed(),
+            None => self.server.query(self.id).ok_or_else(|| "the fence is gone".into()),
+        };
+        match outcome {
+            Ok(false) => Progress::Pending,
+            Ok(true) => {
+                if let Some(line) = self.line.take() {
+                    self.server.idle_lines.give(line);
+                }
+                Progress::Complete
+            }
+            Err(error) => {
+                self.line = None;
+                Progress::Failed(format!("the wait for an X11 fence failed: {error}"))
+            }
+        }
+    }
+
+    fn subscribe(&mut self, _: &Point) -> Cue {
+        let line = self.server.line().and_then(|line| line.suspend_until(self.id).map(|()| line));
+        self.line = line.inspect_err(|error| log::info!("polling an X11 fence: {error}")).ok();
+        self.line.as_ref().map_or(Cue::Tick, |line| Cue::Readable(line.connection.as_raw_fd()))
+    }
+}
+
+/// A private connection to the server.
+struct Line {
+    connection: XCBConnection,
+    /// What the line sends events to itself by.
+    window: u32,
+    _counted: Arc<()>,
+}
+
+impl Line {
+    fn open(name: &CStr, counted: Arc<()>) -> Result<Self, Failure> {
+        let (connection, _) = XCBConnection::connect(Some(name))?;
+        connection.sync_initialize(VERSION.0, VERSION.1)?.reply()?;
+        // So a wait is in place before a trigger and a reset that the program sends just after it.
+        connection.sync_set_priority(x11rb::NONE, 1)?;
+        let (window, root) = (connection.generate_id()?, connection.setup().roots[0].root);
+        let unmanaged = CreateWindowAux::new().override_redirect(1);
+        connection.create_window(0, window, root, 0, 0, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &unmanaged)?.check()?;
+        Ok(Self { connection, window, _counted: counted })
+    }
+
+    /// The event behind the wait is sent when the fence is triggered or destroyed, or at once if there is none.
+    fn suspend_until(&self, fence: u32) -> Result<(), Failure> {
+        self.connection.sync_await_fence(&[fence])?;
+        let event = ClientMessageEvent::new(32, self.window, x11rb::NONE, [0; 5]);
+        self.connection.send_event(false, self.window, EventMask::NO_EVENT, event)?;
+        Ok(self.connection.flush()?)
+    }
+
+    fn has_resumed(&self) -> Result<bool, Failure> {
+        while let Some(event) = self.connection.poll_for_event()? {
+            if let Event::ClientMessage(_) = event {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
