@@ -11,6 +11,7 @@ mod bindings;
 mod child;
 mod display;
 mod drawing;
+pub mod layer;
 mod library;
 mod validation;
 mod x11;

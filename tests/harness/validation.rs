@@ -20,4 +20,5 @@ extern "C" fn configure() {
             unsafe { std::env::set_var(name, value) };
         }
     }
+    unsafe { crate::layer::adopt_pose() };
 }
