@@ -44,9 +44,12 @@ formats! {
     Rgba8Snorm => array(Rgba, Snorm8),
     R16 => array(R, Unorm16),
     Rg16 => array(Rg, Unorm16),
+    Rgb16 => array(Rgb, Unorm16),
     Rgba16 => array(Rgba, Unorm16),
     R16Snorm => array(R, Snorm16),
     Rg16Snorm => array(Rg, Snorm16),
+    Rgb16Snorm => array(Rgb, Snorm16),
+    Rgba16Snorm => array(Rgba, Snorm16),
 
     Rgb565 => packed(Unorm, [5, 6, 5, 0], RedHigh),
     Rgba4 => packed(Unorm, [4, 4, 4, 4], RedHigh),
