@@ -41,6 +41,8 @@ pub struct Adapter {
     pub driver: String,
     pub properties: vk::PhysicalDeviceProperties,
     pub memory: vk::PhysicalDeviceMemoryProperties,
+    /// In bytes.
+    pub max_allocation: u64,
     pub uuid: [u8; 16],
     pub driver_uuid: [u8; 16],
     /// Major and minor number.
@@ -78,6 +80,7 @@ impl Adapter {
             driver: String::new(),
             properties,
             memory,
+            max_allocation: 0,
             uuid: [0; 16],
             driver_uuid: [0; 16],
             drm_render_node: None,
@@ -110,10 +113,12 @@ impl Adapter {
     fn read_properties(&mut self, instance: &ash::Instance) {
         let mut id = vk::PhysicalDeviceIDProperties::default();
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        let mut sizes = vk::PhysicalDeviceMaintenance3Properties::default();
         let mut drm = vk::PhysicalDeviceDrmPropertiesEXT::default();
         let mut divisor = vk::PhysicalDeviceVertexAttributeDivisorPropertiesEXT::default();
         let mut subset = vk::PhysicalDevicePortabilitySubsetPropertiesKHR::default();
-        let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut id).push_next(&mut driver);
+        let mut all =
+            vk::PhysicalDeviceProperties2::default().push_next(&mut id).push_next(&mut driver).push_next(&mut sizes);
         if self.has_extension(ext::physical_device_drm::NAME) {
             all = all.push_next(&mut drm);
         }
@@ -126,6 +131,7 @@ impl Adapter {
         // SAFETY: the chain holds only structures of Vulkan 1.2 and of extensions that the device has.
         unsafe { instance.get_physical_device_properties2(self.raw, &mut all) };
 
+        self.max_allocation = sizes.max_memory_allocation_size;
         self.uuid = id.device_uuid;
         self.driver_uuid = id.driver_uuid;
         self.driver = format!("{} {}", text(driver.driver_name_as_c_str()), text(driver.driver_info_as_c_str()));

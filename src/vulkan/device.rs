@@ -105,6 +105,15 @@ impl Device {
         self.scheduler.drain();
     }
 
+    /// Blocks until the queues have finished all that was submitted, presents included.
+    pub fn wait_idle(&self) {
+        for queue in self.scheduler.queues() {
+            // SAFETY: the queue is locked.
+            let result = unsafe { self.raw.queue_wait_idle(*queue.raw.lock()) };
+            let _ = self.check(result);
+        }
+    }
+
     /// Runs `work` with exclusive use of a queue, as Vulkan demands for any call on it.
     pub fn with_queue<R>(&self, queue: QueueId, work: impl FnOnce(vk::Queue) -> R) -> R {
         work(*self.queue(queue).lock())

@@ -98,6 +98,9 @@ impl Memory {
 
     fn new(device: &Arc<Device>, needs: vk::MemoryRequirements, placement: Placement, linear: bool) -> Result<Self> {
         const PLAIN: u32 = 0xf; // Device-local, visible, coherent, cached: not lazy, protected or a vendor's own.
+        if needs.size > device.adapter.max_allocation {
+            return Err(Error::OutOfMemory);
+        }
         let memory = &device.adapter.memory;
         let types = || memory.memory_types_as_slice().iter().enumerate();
         let [best, acceptable] = placement.preferences();

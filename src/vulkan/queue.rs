@@ -173,7 +173,7 @@ impl Queue {
         waits.clear();
         waits.extend(submission.waits.iter().filter_map(|wait| match wait {
             Wait::Binary(semaphore) => Some(describe((semaphore.raw(), 0))),
-            Wait::Point(point) => {
+            Wait::Point(point) | Wait::Certain(point) => {
                 point.timeline.needs_queue_wait(point.value).then(|| describe((point.timeline.raw(), point.value)))
             }
         }));

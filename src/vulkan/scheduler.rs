@@ -76,6 +76,14 @@ impl Lane {
         self.released.load(SeqCst) < self.issued()
     }
 
+    /// Blocks until the device has stopped using what the batches name. All of them must be on the queue.
+    pub fn wait_unused(&self) {
+        let device = self.timeline.device();
+        if self.timeline.wait_in_vulkan(self.issued(), None).is_err() || device.is_lost() {
+            device.wait_idle();
+        }
+    }
+
     /// Hands in the next batch. This never blocks. One thread at a time may call it.
     pub fn submit(self: &Arc<Self>, mut batch: Box<dyn Batch>) {
         let value = self.issued.fetch_add(1, SeqCst) + 1;
@@ -125,6 +133,10 @@ impl Scheduler {
 
     pub fn queue(&self, id: QueueId) -> &Arc<Queue> {
         &self.queues[id.0]
+    }
+
+    pub fn queues(&self) -> &[Arc<Queue>] {
+        &self.queues
     }
 
     fn hold(&self, mut job: Job) {

@@ -24,6 +24,8 @@ pub trait CommandStream {
 pub enum Wait {
     /// The scheduler holds the batch until the signal is submitted.
     Point(Point),
+    /// A foreign point that is bound to be reached, which therefore goes straight to the queue.
+    Certain(Point),
     /// Goes straight to the queue, so its signal must be on its way.
     Binary(Arc<BinarySemaphore>),
 }
@@ -56,10 +58,11 @@ impl Submission {
         self.ending = Ending::default();
     }
 
+    /// The points that the batch is held for.
     pub(super) fn points(&self) -> impl Iterator<Item = &Point> {
         self.waits.iter().filter_map(|wait| match wait {
             Wait::Point(point) => Some(point),
-            Wait::Binary(_) => None,
+            Wait::Certain(_) | Wait::Binary(_) => None,
         })
     }
 }
