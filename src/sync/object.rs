@@ -78,17 +78,18 @@ impl SyncObject {
         Ok(())
     }
 
-    /// `eglSignalSyncKHR`. To set the status that the sync already has is no error.
+    /// Signals a sync of a [`manual`](Kind::manual) type, unless it is signaled.
     #[inline]
-    pub fn set_status(&mut self, signaled: bool) -> Result<()> {
-        if !self.kind.manual {
-            return Err(Error::BadMatch("only a reusable sync can be signaled or unsignaled directly"));
+    pub fn signal(&mut self) {
+        if let Some(point) = self.pending.take() {
+            self.source.signal(&point);
         }
-        if signaled {
-            if let Some(point) = self.pending.take() {
-                self.source.signal(&point);
-            }
-        } else if self.is_signaled() {
+    }
+
+    /// Unsignals a sync of a [`manual`](Kind::manual) type, unless it is unsignaled.
+    #[inline]
+    pub fn reset(&mut self) -> Result<()> {
+        if self.is_signaled() {
             self.pending = self.source.arm(&mut Request::empty())?;
         }
         Ok(())

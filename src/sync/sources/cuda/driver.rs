@@ -31,6 +31,7 @@ const FUNCTIONS: &[&CStr] = &[
     c"cuStreamCreate",
     c"cuStreamDestroy_v2",
     c"cuStreamQuery",
+    c"cuStreamSynchronize",
     c"cuStreamWaitEvent",
 ];
 
@@ -198,6 +199,16 @@ impl Stream {
     pub fn is_idle(&self) -> Result<bool> {
         // SAFETY: the stream is ours.
         is_done(self.context.call(|| unsafe { sys::cuStreamQuery(self.raw) }))
+    }
+
+    /// Whether all its work is over. A signal that only trails the snapshot is waited for.
+    pub fn settle(&self) -> bool {
+        if self.is_past_snapshot() == Ok(false) {
+            return false;
+        }
+        // SAFETY: the stream is ours.
+        let _ = self.context.call(|| unsafe { sys::cuStreamSynchronize(self.raw) });
+        true
     }
 
     pub fn signal(&self, value: u64) -> Result<()> {

@@ -36,7 +36,7 @@ impl Drop for Lane {
     fn drop(&mut self) {
         let mut stragglers = STRAGGLERS.lock();
         stragglers.extend(self.stream.take_if(|_| self.timeline.is_some()));
-        stragglers.retain(|stream| stream.is_idle() == Ok(false));
+        stragglers.retain(|stream| !stream.settle());
     }
 }
 

@@ -20,7 +20,7 @@ use crate::sync::pool::Lease;
 use crate::sync::ticket::Ticket;
 use crate::sync::watcher::Cue;
 use crate::sync::{Error, Hub, Kind, Request, Result, Route, Source, SyncObject};
-use crate::vulkan::Point;
+use crate::vulkan::{CommandStream, Point, Wait};
 
 const HANDLE: u32 = 0x323B;
 const EVENT_COMPLETE: u32 = 0x323D;
@@ -100,6 +100,13 @@ impl Source for CudaEvent {
 
     fn expect_waiter(&mut self) -> Result<()> {
         self.bridge.watch()
+    }
+
+    fn gate(&mut self, point: &Point, stream: &dyn CommandStream) -> Result<Wait> {
+        self.bridge.watch()?;
+        // CUDA work is bound to finish, or else to fail, which the watcher turns into a signal.
+        let is_direct = stream.owns_queue() && self.bridge.with_event(|link| link.is_imported());
+        Ok(if is_direct { Wait::Certain(point.clone()) } else { Wait::Point(point.clone()) })
     }
 }
 

@@ -3,18 +3,17 @@
 //! Questions go over the display's own connection, so they come after whatever the program has sent or buffered there.
 //! `AwaitFence` suspends its whole connection, so each wait borrows a private one, which the watcher listens to.
 
-use std::ffi::{CStr, CString};
-use std::os::fd::AsRawFd;
+mod line;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
-use x11rb::connection::{Connection, RequestConnection};
-use x11rb::protocol::Event;
+use x11rb::connection::RequestConnection;
 use x11rb::protocol::sync::{self, ConnectionExt as _};
-use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt as _, CreateWindowAux, EventMask, WindowClass};
 use x11rb::xcb_ffi::XCBConnection;
 
+use self::line::Line;
 use crate::sync::bridge::{Bridge, Foreign, Progress};
 use crate::sync::pool::Pool;
 use crate::sync::watcher::Cue;
@@ -44,21 +43,20 @@ pub fn route() -> Route {
 /// The X server of one display.
 pub struct X11Server {
     hub: Arc<Hub>,
-    connection: Arc<XCBConnection>,
-    name: Option<CString>,
+    display: Arc<dyn AsRef<XCBConnection> + Send + Sync>,
     idle_lines: Pool<Line>,
     /// Each open line holds a clone.
     line_count: Arc<()>,
 }
 
 impl X11Server {
-    /// `None` if the server has no fences. `name` opens another connection to it.
-    pub fn new(hub: &Arc<Hub>, connection: &Arc<XCBConnection>, name: Option<&CStr>) -> Option<Arc<Self>> {
+    /// `None` if the server has no fences.
+    pub fn new(hub: &Arc<Hub>, display: Arc<dyn AsRef<XCBConnection> + Send + Sync>) -> Option<Arc<Self>> {
+        let connection = (*display).as_ref();
         connection.extension_information(sync::X11_EXTENSION_NAME).ok()??;
         let version = connection.sync_initialize(VERSION.0, VERSION.1).ok()?.reply().ok()?;
         ((version.major_version, version.minor_version) >= VERSION).then(|| {
-            let (hub, connection, name) = (hub.clone(), connection.clone(), name.map(CStr::to_owned));
-            Arc::new(Self { hub, connection, name, idle_lines: Pool::default(), line_count: Arc::default() })
+            Arc::new(Self { hub: hub.clone(), display, idle_lines: Pool::default(), line_count: Arc::default() })
         })
     }
 
@@ -77,15 +75,18 @@ impl X11Server {
         if self.hub.watcher.has_stopped() {
             return None;
         }
-        Some(self.connection.sync_query_fence(id).ok()?.reply().ok()?.triggered)
+        Some(self.connection().sync_query_fence(id).ok()?.reply().ok()?.triggered)
+    }
+
+    fn connection(&self) -> &XCBConnection {
+        (*self.display).as_ref()
     }
 
     fn line(&self) -> Result<Line, Failure> {
-        match (self.idle_lines.take(|_| true), &self.name) {
-            (Some(line), _) => Ok(line),
-            (None, None) => Err("the server's name is not known".into()),
-            (None, _) if Arc::strong_count(&self.line_count) > MAX_LINES => Err("too many are awaited at once".into()),
-            (None, Some(name)) => Line::open(name, self.line_count.clone()),
+        match self.idle_lines.take(|_| true) {
+            Some(line) => Ok(line),
+            None if Arc::strong_count(&self.line_count) > MAX_LINES => Err("too many are awaited at once".into()),
+            None => Line::open(self.connection(), self.line_count.clone()),
         }
     }
 }
@@ -154,44 +155,6 @@ impl Foreign for Await {
     fn subscribe(&mut self, _: &Point) -> Cue {
         let line = self.server.line().and_then(|line| line.suspend_until(self.id).map(|()| line));
         self.line = line.inspect_err(|error| log::info!("polling an X11 fence: {error}")).ok();
-        self.line.as_ref().map_or(Cue::Tick, |line| Cue::Readable(line.connection.as_raw_fd()))
-    }
-}
-
-/// A private connection to the server.
-struct Line {
-    connection: XCBConnection,
-    /// What the line sends events to itself by.
-    window: u32,
-    _counted: Arc<()>,
-}
-
-impl Line {
-    fn open(name: &CStr, counted: Arc<()>) -> Result<Self, Failure> {
-        let (connection, _) = XCBConnection::connect(Some(name))?;
-        connection.sync_initialize(VERSION.0, VERSION.1)?.reply()?;
-        // So a wait is in place before a trigger and a reset that the program sends just after it.
-        connection.sync_set_priority(x11rb::NONE, 1)?;
-        let (window, root) = (connection.generate_id()?, connection.setup().roots[0].root);
-        let unmanaged = CreateWindowAux::new().override_redirect(1);
-        connection.create_window(0, window, root, 0, 0, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &unmanaged)?.check()?;
-        Ok(Self { connection, window, _counted: counted })
-    }
-
-    /// The event behind the wait is sent when the fence is triggered or destroyed, or at once if there is none.
-    fn suspend_until(&self, fence: u32) -> Result<(), Failure> {
-        self.connection.sync_await_fence(&[fence])?;
-        let event = ClientMessageEvent::new(32, self.window, x11rb::NONE, [0; 5]);
-        self.connection.send_event(false, self.window, EventMask::NO_EVENT, event)?;
-        Ok(self.connection.flush()?)
-    }
-
-    fn has_resumed(&self) -> Result<bool, Failure> {
-        while let Some(event) = self.connection.poll_for_event()? {
-            if let Event::ClientMessage(_) = event {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        self.line.as_ref().map_or(Cue::Tick, |line| Cue::Readable(line.fd()))
     }
 }
