@@ -105,7 +105,7 @@ pub fn environment(side: Side, poses: &[Pose]) -> Vec<(&'static str, String)> {
 }
 
 /// Cargo builds it beside the test binaries, as a dependency of theirs.
-fn library() -> PathBuf {
+pub fn library() -> PathBuf {
     env::current_exe().unwrap().with_file_name(libloading::library_filename("vkegl_test_layer"))
 }
 

@@ -31,15 +31,25 @@ pub enum Pose {
     Discrete,
     /// Vulkan 1.2, with dynamic rendering, synchronization2 and extended dynamic state as extensions.
     Vulkan12,
+    /// Exports semaphores as opaque fds, for the stand-ins of CUDA and OpenCL. It needs the layer above validation, as
+    /// do the next two.
+    OpaqueFds,
+    /// Imports and exports stand-in sync files.
+    SyncFds,
+    /// `VK_EXT_metal_objects`, with stand-in shared events.
+    Metal,
 }
 
 impl Pose {
-    pub const ALL: [Self; 2] = [Self::Discrete, Self::Vulkan12];
+    pub const ALL: [Self; 5] = [Self::Discrete, Self::Vulkan12, Self::OpaqueFds, Self::SyncFds, Self::Metal];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Discrete => "discrete",
             Self::Vulkan12 => "vulkan-1.2",
+            Self::OpaqueFds => "opaque-fds",
+            Self::SyncFds => "sync-fds",
+            Self::Metal => "metal",
         }
     }
 
@@ -68,10 +78,14 @@ pub enum Fault {
     /// The `VkSurfaceKHR` stays lost.
     SurfaceLostAtAcquire,
     SurfaceLostAtPresent,
+    /// Fails the import or export of a posed semaphore fd.
+    SharingRefused,
+    /// The export of a posed sync fd that is already signaled gives -1, as Vulkan allows.
+    SignaledExportOmitted,
 }
 
 impl Fault {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::OutOfMemory,
         Self::DeviceLostAtSubmit,
         Self::DeviceLostAtWait,
@@ -79,6 +93,8 @@ impl Fault {
         Self::OutOfDateAtPresent,
         Self::SurfaceLostAtAcquire,
         Self::SurfaceLostAtPresent,
+        Self::SharingRefused,
+        Self::SignaledExportOmitted,
     ];
 }
 
@@ -152,4 +168,6 @@ pub struct Counts {
     pub alive: Objects,
     /// Successful calls of `vkQueueSubmit` and `vkQueueSubmit2`.
     pub submits: u64,
+    /// How often a queue was told to wait for a semaphore that is posed as shared with another API.
+    pub shared_waits: u64,
 }

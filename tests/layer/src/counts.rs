@@ -7,7 +7,8 @@ use ash::vk::{self, Handle};
 use crate::control::{Counts, CountsFunction, Objects};
 use crate::lock;
 
-static COUNTS: Mutex<Counts> = Mutex::new(Counts { created: Objects::NONE, alive: Objects::NONE, submits: 0 });
+static COUNTS: Mutex<Counts> =
+    Mutex::new(Counts { created: Objects::NONE, alive: Objects::NONE, submits: 0, shared_waits: 0 });
 
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_counts() -> Counts {
@@ -34,6 +35,10 @@ pub fn destroyed_many(kind: vk::ObjectType, count: u64) {
     let mut counts = lock(&COUNTS);
     let alive = counts.alive.of_mut(kind);
     *alive = alive.checked_sub(count).unwrap_or_else(|| panic!("a {kind:?} was destroyed twice"));
+}
+
+pub fn waited_on_shared(count: usize) {
+    lock(&COUNTS).shared_waits += count as u64;
 }
 
 pub fn submitted() {

@@ -22,6 +22,7 @@ macro_rules! hooks {
 pub mod control;
 mod counts;
 mod dispatch;
+mod external;
 mod faults;
 mod features;
 mod loader;

@@ -6,7 +6,9 @@ use ash::vk::{self, AllocationCallbacks, Handle};
 
 use crate::control::Pose;
 use crate::dispatch::{DEVICES, Device, INSTANCES, Instance, resolve};
-use crate::{array, chain, command, counts, faults, features, memory, objects, physical_device, queues, swapchain};
+use crate::{
+    array, chain, command, counts, external, faults, features, memory, objects, physical_device, queues, swapchain,
+};
 
 /// `VkNegotiateLayerInterface`.
 #[repr(C)]
@@ -70,8 +72,9 @@ unsafe extern "system" fn get_instance_proc_addr(handle: vk::Instance, name: *co
     if handle.is_null() || text == "vkCreateInstance" {
         return hook(text);
     }
-    let next = (INSTANCES.get(handle).next_proc_addr)(handle, name)?;
-    find_hook(text).or(Some(next))
+    let instance = INSTANCES.get(handle);
+    let next = (instance.next_proc_addr)(handle, name);
+    external::added_hook(&instance, text).or_else(|| next.and(find_hook(text))).or(next)
 }
 
 unsafe extern "system" fn get_device_proc_addr(handle: vk::Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
@@ -79,8 +82,8 @@ unsafe extern "system" fn get_device_proc_addr(handle: vk::Device, name: *const 
     if device.instance.poses_as(Pose::Vulkan12) && is_new_in_vulkan_1_3(text) {
         return None;
     }
-    let next = (device.next_proc_addr)(handle, name)?;
-    find_hook(text.to_str().ok()?).or(Some(next))
+    let (next, text) = ((device.next_proc_addr)(handle, name), text.to_str().ok()?);
+    external::added_hook(&device.instance, text).or_else(|| next.and(find_hook(text))).or(next)
 }
 
 /// Asks `ash`, which names each command of a version as it loads that version's table.
@@ -144,7 +147,9 @@ unsafe extern "system" fn create_device(
         if discrete {
             queue_infos.iter_mut().for_each(|family| family.queue_count = 1);
         }
-        let info = (*info).queue_create_infos(&queue_infos);
+        let mut extensions = array((*info).pp_enabled_extension_names, (*info).enabled_extension_count).to_vec();
+        extensions.retain(|&name| !external::extensions(&instance).contains(&CStr::from_ptr(name)));
+        let info = (*info).queue_create_infos(&queue_infos).enabled_extension_names(&extensions);
         (instance.next.fp_v1_0().create_device)(physical, &info, allocator, handle).result()?;
 
         let handle = *handle;

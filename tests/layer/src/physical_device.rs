@@ -7,7 +7,7 @@ use ash::vk::{self, PhysicalDevice};
 use crate::control::Pose;
 use crate::dispatch::{INSTANCES, Instance};
 use crate::memory::ALIGNMENT;
-use crate::{array_mut, chain, command};
+use crate::{array_mut, chain, command, external};
 
 const GRAPHICS_QUEUES: u32 = 4;
 
@@ -83,15 +83,19 @@ unsafe extern "system" fn enumerate_extensions(
     out: *mut vk::ExtensionProperties,
 ) -> vk::Result {
     let instance = INSTANCES.get(physical);
-    if !layer.is_null() || !instance.poses_as(Pose::Discrete) {
+    if !layer.is_null() {
         return (instance.next.fp_v1_0().enumerate_device_extension_properties)(physical, layer, count, out);
     }
-    let is_kept = |name: &CStr| {
+    let added = external::extensions(&instance);
+    let in_baseline = |name: &CStr| {
         name == vk::KHR_SWAPCHAIN_NAME || instance.poses_as(Pose::Vulkan12) && BASELINE_EXTENSIONS.contains(&name)
     };
+    let is_kept = |name: &CStr| !added.contains(&name) && (in_baseline(name) || !instance.poses_as(Pose::Discrete));
     command(|| {
         let mut extensions = instance.next.enumerate_device_extension_properties(physical)?;
         extensions.retain(|extension| extension.extension_name_as_c_str().is_ok_and(is_kept));
+        let describe = |name: &&CStr| vk::ExtensionProperties::default().extension_name(name).unwrap().spec_version(1);
+        extensions.extend(added.iter().map(describe));
         let available = extensions.len() as u32;
         *count = if out.is_null() { available } else { available.min(*count) };
         array_mut(out, *count).iter_mut().zip(extensions).for_each(|(out, extension)| *out = extension);

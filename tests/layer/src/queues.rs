@@ -14,7 +14,7 @@ use ash::vk::{self, Handle};
 
 use crate::control::{Fault, Pose};
 use crate::dispatch::{DEVICES, Device, key};
-use crate::{command, counts, faults, lock};
+use crate::{array, command, counts, external, faults, lock};
 
 /// How long a blocked wait may take to see that another thread has lost the device.
 const LOSS_POLL: Duration = Duration::from_millis(50);
@@ -144,7 +144,11 @@ unsafe extern "system" fn queue_submit2(
     batches: *const vk::SubmitInfo2,
     fence: vk::Fence,
 ) -> vk::Result {
-    submit(c"vkQueueSubmit2", queue, |next, real| (next.fp_v1_3().queue_submit2)(real, count, batches, fence))
+    submit(c"vkQueueSubmit2", queue, |next, real| {
+        external::submit(array(batches, count), |batches| {
+            (next.fp_v1_3().queue_submit2)(real, count, batches.as_ptr(), fence)
+        })
+    })
 }
 
 unsafe extern "system" fn queue_wait_idle(queue: vk::Queue) -> vk::Result {
