@@ -2,9 +2,19 @@
 #![forbid(unsafe_code)]
 
 mod binary;
+mod bounds;
+mod builtin;
+mod emit;
+mod fold;
+mod front;
+mod ir;
+mod language;
+mod link;
 mod log;
 mod options;
+mod preprocess;
 mod program;
+mod std140;
 
 pub use binary::BinaryError;
 pub use log::Log;
@@ -17,13 +27,13 @@ pub use program::{
 /// A checked shader, ready to be linked any number of times.
 #[derive(Debug)]
 pub struct Shader {
-    stage: Stage,
+    module: ir::Module,
     log: Log,
 }
 
 impl Shader {
     pub fn stage(&self) -> Stage {
-        self.stage
+        self.module.stage
     }
 
     /// The warnings of the compile.
@@ -33,11 +43,19 @@ impl Shader {
 }
 
 /// Checks one shader. `source` is the concatenation of its strings, and may hold any bytes.
-pub fn compile(stage: Stage, _source: &[u8], _options: &Options) -> Result<Shader, Log> {
-    Err(Log::link_error(format_args!("{stage} shaders cannot be compiled yet")))
+pub fn compile(stage: Stage, source: &[u8], options: &Options) -> Result<Shader, Log> {
+    let mut log = Log::default();
+    let module = preprocess::clean(source).and_then(|text| {
+        let tokens = preprocess::preprocess(&text, stage, options.extensions, &mut log)?;
+        front::parse(&tokens, stage, &options.limits)
+    });
+    match module {
+        Ok(module) => Ok(Shader { module, log }),
+        Err(error) => Err(log.with(error)),
+    }
 }
 
 /// Links two shaders, and generates their SPIR-V.
-pub fn link(_vertex: &Shader, _fragment: &Shader, _options: &Options, _link: &LinkOptions) -> Result<Program, Log> {
-    Err(Log::link_error("programs cannot be linked yet"))
+pub fn link(vertex: &Shader, fragment: &Shader, options: &Options, link: &LinkOptions) -> Result<Program, Log> {
+    link::link(&vertex.module, &fragment.module, options, link).map_err(|error| Log::default().with(error))
 }
