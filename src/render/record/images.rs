@@ -1,0 +1,115 @@
+//! Records transfers to, from and between images.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ash::vk::ImageAspectFlags as Aspect;
+
+use super::Recorder;
+use crate::format::{self, Format, Layout};
+use crate::render::command::{Command, Part};
+use crate::render::{Buffer, Dirty, Image, ImageInfo, Readback, Region, Result, Role, Shape, formats};
+
+impl Recorder {
+    /// Converts the data, and stages it.
+    pub fn write_image(&mut self, image: &Arc<Image>, region: Region, data: &[u8], layout: Layout) -> Result<()> {
+        // Vulkan copies depth and stencil one at a time.
+        let depth = match image.stored.format {
+            Format::Depth24Stencil8 => Format::Depth24,
+            Format::Depth32FStencil8 => Format::Depth32F,
+            other => other,
+        };
+        let planes =
+            [(Aspect::COLOR, image.stored.format), (Aspect::DEPTH, depth), (Aspect::STENCIL, Format::Stencil8)];
+        let written = formats::aspects(layout.format) & image.stored.aspects();
+        for (aspects, format) in planes.into_iter().filter(|(aspect, _)| written.contains(*aspect)) {
+            let tight = Layout::tight(format, region.size);
+            let (place, bytes) = self.scratch.take(tight.span(region.size), 64)?;
+            format::convert(region.size, data, layout, bytes, tight);
+            let to = Part { image: image.clone(), region, aspects };
+            self.transfer([image], Command::Upload { from: place.buffer, offset: place.offset, to });
+        }
+        Ok(())
+    }
+
+    /// Between images of one format.
+    pub fn copy_image(
+        &mut self,
+        from: &Arc<Image>,
+        region: Region,
+        to: &Arc<Image>,
+        level: u32,
+        offset: [u32; 3],
+    ) -> Result<()> {
+        self.copy_part(Part::new(from, region), Part::new(to, Region { level, offset, size: region.size }))
+    }
+
+    pub(super) fn copy_part(&mut self, mut from: Part, to: Part) -> Result<()> {
+        // A level has one layout at a time.
+        if Arc::ptr_eq(&from.image, &to.image) && from.region.level == to.region.level {
+            let aspects = from.aspects;
+            from = Part { aspects, ..self.copy_aside(&from.image, from.region)? };
+        }
+        self.transfer([&from.image.clone(), &to.image.clone()], Command::CopyImage { from, to });
+        Ok(())
+    }
+
+    /// Copies a region to an image of its own, resolving colour on the way.
+    fn copy_aside(&mut self, image: &Arc<Image>, region: Region) -> Result<Part> {
+        let info =
+            ImageInfo { size: region.size, shape: Shape::Array, levels: 1, samples: 1, zeroed: false, ..*image.info() };
+        let aside = Image::new(self.gpu(), &info)?;
+        self.copy_image(image, region, &aside, 0, [0; 3])?;
+        Ok(Part::new(&aside, aside.whole(0)))
+    }
+
+    /// Fills each of the levels from the one before, starting at the second.
+    pub fn generate_mipmaps(&mut self, image: &Arc<Image>, levels: Range<u32>) -> Result<()> {
+        match image.support().render && image.info().format.is_color() {
+            true => self.transfer([image], Command::Mipmaps { image: image.clone(), levels }),
+            false => log::warn!("the device cannot make mipmaps of {:?}", image.info().format),
+        }
+        Ok(())
+    }
+
+    /// Starts reading colour, and flushes.
+    pub fn read_image(&mut self, image: &Arc<Image>, region: Region) -> Result<Readback> {
+        let from = if image.info().samples > 1 { self.copy_aside(image, region)? } else { Part::new(image, region) };
+        let layout = Layout::tight(image.stored.format, region.size);
+        let length = layout.span(region.size);
+        let storage = self.download_storage(length)?;
+        self.transfer([&from.image.clone()], Command::Download { from, to: storage.clone() });
+        Ok(Readback { download: self.flush_download(storage, length), layout, size: region.size })
+    }
+
+    /// The pixels are converted when the buffer is next used, so this does not wait.
+    pub fn read_image_to_buffer(
+        &mut self,
+        image: &Arc<Image>,
+        region: Region,
+        buffer: &Buffer,
+        offset: usize,
+        layout: Layout,
+    ) -> Result<()> {
+        let readback = self.read_image(image, region)?;
+        let incoming = &mut buffer.contents.borrow_mut().incoming;
+        incoming.retain(|(old, at, old_layout)| (old.size, *at, *old_layout) != (region.size, offset, layout));
+        incoming.push((readback, offset, layout));
+        self.dirty |= Dirty::VERTICES | Dirty::BLOCKS;
+        Ok(())
+    }
+
+    /// Copies a window's image to an image of its swapchain.
+    pub fn present(&mut self, source: &Arc<Image>, destination: &Arc<Image>) -> Result<()> {
+        let mut from = source.clone();
+        if source.info().samples > 1 {
+            let info = ImageInfo { samples: 1, role: Role::Target, zeroed: false, ..*source.info() };
+            let spare = self.resolved_window.take().filter(|spare| *spare.info() == info);
+            from = spare.map_or_else(|| Image::new(self.gpu(), &info), Ok)?;
+            self.copy_image(source, source.whole(0), &from, 0, [0; 3])?;
+            self.resolved_window = Some(from.clone());
+        }
+        self.transfer([&from], Command::Present { from: from.clone(), to: destination.clone() });
+        Ok(())
+    }
+}
