@@ -7,6 +7,7 @@
 //! assert_eq!(pixel(8, 8), GREEN);
 //! ```
 
+mod background;
 mod bindings;
 mod child;
 mod display;
@@ -14,11 +15,14 @@ mod drawing;
 pub mod layer;
 mod library;
 mod validation;
+mod weston;
 mod x11;
 
+pub use background::{Background, compile_c, eventually};
 pub use bindings::{egl, gl};
 pub use child::{child_output, in_child, is_child, run};
 pub use display::{Context, Display, Surface, expect_egl_error, has_word, text};
 pub use drawing::*;
 pub use library::{Way, library_path, proc_address, scratch_folder, symbol};
+pub use weston::Weston;
 pub use x11::{X11, Xvfb};

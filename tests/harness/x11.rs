@@ -1,7 +1,6 @@
 //! A private X server, and a client of it.
 
 use std::io::{BufRead, BufReader};
-use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -25,13 +24,7 @@ impl Xvfb {
         let mut command = Command::new("Xvfb");
         command.args(["-displayfd", "1", "-screen", "0", "1024x768x24", "-noreset", "-nolisten", "tcp"]);
         command.args(["-extension", "GLX"]).stdout(Stdio::piped()).stderr(Stdio::null());
-        #[cfg(target_os = "linux")]
-        unsafe {
-            command.pre_exec(|| {
-                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM);
-                Ok(())
-            });
-        }
+        crate::background::die_with_thread(&mut command);
         let mut process = command.spawn().expect("Xvfb is installed");
         let mut number = String::new();
         BufReader::new(process.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
