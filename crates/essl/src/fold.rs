@@ -111,9 +111,9 @@ pub fn arrange<T: Copy>(target: Type, first: Type, given: &[T], [zero, one]: [T;
     let pick = |index: u32| {
         let (column, row) = (index / target.rows(), index % target.rows());
         let diagonal = |value| if column == row { value } else { zero };
-        match given {
-            &[scalar] if target.is_matrix() => diagonal(scalar),
-            &[scalar] => scalar,
+        match *given {
+            [scalar] if target.is_matrix() => diagonal(scalar),
+            [scalar] => scalar,
             _ if !(target.is_matrix() && first.is_matrix()) => given[index as usize],
             _ if column < first.columns() && row < first.rows() => given[(column * first.rows() + row) as usize],
             _ => diagonal(one),

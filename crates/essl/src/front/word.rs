@@ -11,29 +11,78 @@ pub enum Word {
     Reserved,
 }
 
-#[rustfmt::skip]
 pub fn classify(text: &str, dialect: Dialect) -> Word {
     if let Some(ty) = numeric_type(text, dialect).or_else(|| sampler_type(text, dialect)) {
         return Word::Type(ty);
     }
     let by_version = |old, new| if dialect.is_300() { new } else { old };
     match text {
-        "const" | "uniform" | "break" | "continue" | "do" | "for" | "while" | "if" | "else" | "in" | "out" | "inout"
-        | "void" | "true" | "false" | "lowp" | "mediump" | "highp" | "precision" | "invariant" | "discard" | "return"
-        | "struct" => Word::Keyword,
+        "const" | "uniform" | "break" | "continue" | "do" | "for" | "while" | "if" | "else" | "in" | "out"
+        | "inout" | "void" | "true" | "false" | "lowp" | "mediump" | "highp" | "precision" | "invariant"
+        | "discard" | "return" | "struct" => Word::Keyword,
         "attribute" | "varying" => by_version(Word::Keyword, Word::Reserved),
         "switch" | "default" | "flat" => by_version(Word::Reserved, Word::Keyword),
         "layout" | "centroid" | "smooth" | "case" => by_version(Word::Identifier, Word::Keyword),
         "packed" => by_version(Word::Reserved, Word::Identifier),
-        "asm" | "class" | "union" | "enum" | "typedef" | "template" | "this" | "goto" | "inline" | "noinline"
-        | "volatile" | "public" | "static" | "extern" | "external" | "interface" | "long" | "short" | "double" | "half"
-        | "fixed" | "unsigned" | "superp" | "input" | "output" | "hvec2" | "hvec3" | "hvec4" | "dvec2" | "dvec3"
-        | "dvec4" | "fvec2" | "fvec3" | "fvec4" | "sampler1D" | "sampler3D" | "sampler1DShadow" | "sampler2DShadow"
-        | "sampler2DRect" | "sampler3DRect" | "sampler2DRectShadow" | "sizeof" | "cast" | "namespace"
+        "asm"
+        | "class"
+        | "union"
+        | "enum"
+        | "typedef"
+        | "template"
+        | "this"
+        | "goto"
+        | "inline"
+        | "noinline"
+        | "volatile"
+        | "public"
+        | "static"
+        | "extern"
+        | "external"
+        | "interface"
+        | "long"
+        | "short"
+        | "double"
+        | "half"
+        | "fixed"
+        | "unsigned"
+        | "superp"
+        | "input"
+        | "output"
+        | "hvec2"
+        | "hvec3"
+        | "hvec4"
+        | "dvec2"
+        | "dvec3"
+        | "dvec4"
+        | "fvec2"
+        | "fvec3"
+        | "fvec4"
+        | "sampler1D"
+        | "sampler3D"
+        | "sampler1DShadow"
+        | "sampler2DShadow"
+        | "sampler2DRect"
+        | "sampler3DRect"
+        | "sampler2DRectShadow"
+        | "sizeof"
+        | "cast"
+        | "namespace"
         | "using" => Word::Reserved,
-        "coherent" | "restrict" | "readonly" | "writeonly" | "resource" | "atomic_uint" | "noperspective" | "patch"
-        | "sample" | "subroutine" | "common" | "partition" | "active" | "filter" | "image1DShadow" | "image2DShadow"
-        | "image1DArrayShadow" | "image2DArrayShadow"
+        "coherent"
+        | "restrict"
+        | "readonly"
+        | "writeonly"
+        | "resource"
+        | "atomic_uint"
+        | "noperspective"
+        | "patch"
+        | "sample"
+        | "subroutine"
+        | "common"
+        | "partition"
+        | "active"
+        | "filter"
         | "sampler1DArrayShadow" => by_version(Word::Identifier, Word::Reserved),
         _ if dialect.is_300() && is_future_opaque_type(text) => Word::Reserved,
         _ => Word::Identifier,
