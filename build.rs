@@ -1,5 +1,8 @@
 //! Generates the token constants from the Khronos registry, and sets the link options that libglvnd needs.
 
+#[path = "build/gl.rs"]
+mod gl;
+
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
@@ -8,6 +11,7 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     fs::write(out.join("egl_tokens.rs"), egl_tokens()).expect("OUT_DIR is writable");
+    fs::write(out.join("gl_tokens.rs"), gl::tokens()).expect("OUT_DIR is writable");
 
     if env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor != "apple") {
         // Otherwise our references to our own entry points would bind to libglvnd's.

@@ -14,3 +14,4 @@ mod sync;
 mod vulkan;
 
 pub use egl::token;
+pub use gles::token as gl_token;
