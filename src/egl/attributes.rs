@@ -29,7 +29,7 @@ impl Attribute {
 
     /// `EGL_BAD_ATTRIBUTE`, for a name that the call does not take.
     pub fn unknown(self) -> Error {
-        Code::BadAttribute.because(format!("attribute {:#06x} does not apply here", self.name))
+        Error::unknown_attribute(self.name)
     }
 
     /// `EGL_BAD_ATTRIBUTE`, for a value that the name does not take.
@@ -74,6 +74,11 @@ impl Attributes<'_> {
         self.next = word.wrapping_add(if self.wide { size_of::<isize>() } else { size_of::<i32>() });
         // SAFETY: the caller's promise, and that of the constructor.
         unsafe { if self.wide { word.cast::<isize>().read() } else { word.cast::<i32>().read() as isize } }
+    }
+
+    /// Whether the values are `EGLint`, which may be too small for a pointer.
+    pub fn is_narrow(self) -> bool {
+        !self.wide
     }
 
     /// The last value given to `name`.

@@ -1,11 +1,12 @@
 //! `EGL_KHR_debug`: the callback that hears of every error, and the labels that it is given.
 
 use std::collections::BTreeMap;
-use std::ffi::{CString, c_char};
+use std::ffi::{CString, c_char, c_void};
 
 use parking_lot::{Mutex, RwLock};
 
-use super::{Attribute, Attributes, Code, Error, Result, process, thread, token};
+use super::handle::Handle;
+use super::{Attributes, Code, Context, Display, Error, Result, Surface, process, sync, thread, token};
 
 pub type Callback = unsafe extern "C" fn(
     error: u32,
@@ -32,14 +33,34 @@ impl Control {
 
 static CONTROL: RwLock<Control> = RwLock::new(Control::DEFAULT);
 
-/// Says whether the labelled object still exists.
-type Liveness = Box<dyn Fn() -> bool + Send>;
+type Exists = fn(&Display, Handle) -> bool;
+
+/// The types of object that can have a label.
+const OBJECTS: &[(u32, Exists)] = &[
+    (token::OBJECT_DISPLAY_KHR, |display, handle| display.handle() == handle.raw()),
+    (token::OBJECT_CONTEXT_KHR, |display, handle| Context::get(display, handle).is_ok()),
+    (token::OBJECT_SURFACE_KHR, |display, handle| Surface::get(display, handle).is_ok()),
+    (token::OBJECT_SYNC_KHR, |display, handle| sync::exists(display.id(), handle)),
+];
+
+struct Label {
+    label: usize,
+    display: &'static Display,
+    object: Handle,
+    exists: Exists,
+}
+
+impl Label {
+    fn is_live(&self) -> bool {
+        (self.exists)(self.display, self.object)
+    }
+}
 
 /// By handle. No two objects ever have the same handle, so objects need not know their labels.
-static LABELS: Mutex<BTreeMap<usize, (usize, Liveness)>> = Mutex::new(BTreeMap::new());
+static LABELS: Mutex<BTreeMap<usize, Label>> = Mutex::new(BTreeMap::new());
 
 fn kind_index(name: u32) -> Result<usize> {
-    KINDS.iter().position(|&kind| kind == name).ok_or_else(|| Attribute { name, value: 0 }.unknown())
+    KINDS.iter().position(|&kind| kind == name).ok_or_else(|| Error::unknown_attribute(name))
 }
 
 pub fn control(callback: Option<Callback>, attributes: Attributes) -> Result<()> {
@@ -60,14 +81,24 @@ pub fn query(name: u32) -> Result<isize> {
     }
 }
 
-/// Labels `object` for as long as it `exists`.
-pub fn set_label(object: usize, label: usize, exists: impl Fn() -> bool + Send + 'static) -> Result<()> {
-    Code::BadParameter.unless(exists(), "the object is not one of that type on this display")?;
+/// `eglLabelObjectKHR`.
+pub fn label(display: *mut c_void, kind: u32, object: *mut c_void, label: usize) -> Result<()> {
+    if kind == token::OBJECT_THREAD_KHR {
+        thread::set_label(label);
+        return Ok(());
+    }
+    let display =
+        if kind == token::OBJECT_DISPLAY_KHR { Display::get(display) } else { Display::initialized(display) }?;
+    let row = OBJECTS.iter().find(|row| row.0 == kind);
+    let exists = row.ok_or_else(|| Code::BadParameter.because("there are no objects of this type"))?.1;
+    let entry = Label { label, display, object: Handle::from_raw(object), exists };
+    Code::BadParameter.unless(entry.is_live(), "the object is not one of that type on this display")?;
+
     let mut labels = LABELS.lock();
     if labels.len().is_power_of_two() {
-        labels.retain(|_, (_, exists)| exists());
+        labels.retain(|_, entry| entry.is_live());
     }
-    labels.insert(object, (label, Box::new(exists)));
+    labels.insert(object.addr(), entry);
     Ok(())
 }
 
@@ -77,12 +108,13 @@ pub fn report(command: &str, object: usize, error: &Error) {
     if process::is_forked() {
         return;
     }
+    crate::logger::start();
     log::warn!("{command}: {:?}: {error}", error.code());
 
     let index = if matches!(error.code(), Code::BadAlloc | Code::ContextLost) { 0 } else { 1 };
     let control = *CONTROL.read();
     let Some(callback) = control.callback.filter(|_| control.enabled[index]) else { return };
-    let label = LABELS.lock().get(&object).filter(|(_, exists)| exists()).map_or(0, |&(label, _)| label);
+    let label = LABELS.lock().get(&object).filter(|entry| entry.is_live()).map_or(0, |entry| entry.label);
     let [command, message] = [command, &error.to_string()].map(|text| CString::new(text).unwrap_or_default());
     // SAFETY: the program registered this function with this signature, and both strings outlive the call.
     unsafe {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::token;
+use crate::{platform, render, vulkan};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -47,6 +48,10 @@ impl Code {
 pub struct Error(Box<(Code, Cow<'static, str>)>);
 
 impl Error {
+    pub fn unknown_attribute(name: u32) -> Self {
+        Code::BadAttribute.because(format!("attribute {name:#06x} does not apply here"))
+    }
+
     pub fn code(&self) -> Code {
         self.0.0
     }
@@ -55,5 +60,41 @@ impl Error {
     pub fn recoded(mut self, code: Code) -> Self {
         self.0.0 = code;
         self
+    }
+}
+
+impl From<vulkan::Error> for Error {
+    fn from(error: vulkan::Error) -> Self {
+        let code = match error {
+            vulkan::Error::DeviceLost => Code::ContextLost,
+            vulkan::Error::SurfaceLost => Code::BadNativeWindow,
+            _ => Code::BadAlloc,
+        };
+        code.because(error.to_string())
+    }
+}
+
+impl From<render::Error> for Error {
+    fn from(error: render::Error) -> Self {
+        match error {
+            render::Error::Device(error) => error.into(),
+            // Only reading a buffer or a query gives this, and EGL does neither.
+            render::Error::Pending(_) => Code::BadAccess.because("the GPU is still using the object"),
+        }
+    }
+}
+
+impl From<platform::Error> for Error {
+    fn from(error: platform::Error) -> Self {
+        let code = match error {
+            platform::Error::Device(error) => return error.into(),
+            platform::Error::Display(_) => Code::NotInitialized,
+            platform::Error::Window(_) => Code::BadNativeWindow,
+            platform::Error::Pixmap(_) => Code::BadNativePixmap,
+            platform::Error::Mismatch(_) => Code::BadMatch,
+            platform::Error::InUse => Code::BadAlloc,
+            platform::Error::Closed => Code::BadSurface,
+        };
+        code.because(error.to_string())
     }
 }

@@ -27,3 +27,9 @@ pub fn label() -> usize {
 pub fn set_label(label: usize) {
     LABEL.set(label);
 }
+
+/// Differs between all threads that are alive.
+#[inline]
+pub fn id() -> usize {
+    LABEL.with(|label| std::ptr::from_ref(label).addr())
+}

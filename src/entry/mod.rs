@@ -4,3 +4,5 @@ mod egl;
 mod gl;
 mod glvnd;
 mod procs;
+
+pub use procs::address;

@@ -1,6 +1,6 @@
 //! The table of EGL functions, which serves `eglGetProcAddress` and libglvnd.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char, c_void};
 use std::sync::atomic::AtomicI32;
 
 /// One EGL function.
@@ -58,10 +58,22 @@ macro_rules! procs {
 }
 pub(super) use procs;
 
-pub fn all() -> impl Iterator<Item = &'static Proc> {
-    super::egl::PROCS.iter().copied().flatten()
+pub fn find(name: &[u8]) -> Option<&'static Proc> {
+    super::egl::PROCS.iter().copied().flatten().find(|proc| proc.name.as_bytes() == name)
 }
 
-pub fn find(name: &[u8]) -> Option<&'static Proc> {
-    all().find(|proc| proc.name.as_bytes() == name)
+/// Any EGL or GL function, or null.
+pub fn address(name: &[u8]) -> *const c_void {
+    let address =
+        if name.starts_with(b"egl") { find(name).map(|proc| proc.address) } else { super::gl::proc_address(name) };
+    address.unwrap_or_default()
+}
+
+/// A function's name, as C gives it.
+///
+/// # Safety
+/// `name` is null, or a C string that lives for `'a`.
+pub unsafe fn name<'a>(name: *const c_char) -> &'a [u8] {
+    // SAFETY: the caller's promise.
+    if name.is_null() { &[] } else { unsafe { CStr::from_ptr(name) }.to_bytes() }
 }

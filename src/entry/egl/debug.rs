@@ -1,10 +1,11 @@
 //! Errors and `EGL_KHR_debug`.
 
-use super::{EGLAttrib, EGLBoolean, EGLObject, EGLint, NO_OBJECT, attempt, call, store};
+use super::{EGLAttrib, EGLBoolean, EGLDisplay, EGLObject, EGLenum, EGLint, NO_OBJECT, Out, attempt, call};
 use crate::egl::{Attributes, Result, debug, thread, token};
 use crate::entry::procs::{Proc, procs};
 
-pub static PROCS: &[Proc] = procs![direct eglGetError, direct eglDebugMessageControlKHR, direct eglQueryDebugKHR];
+pub static PROCS: &[Proc] =
+    procs![direct eglGetError, direct eglDebugMessageControlKHR, direct eglQueryDebugKHR, direct eglLabelObjectKHR];
 
 #[unsafe(no_mangle)]
 extern "C" fn eglGetError() -> EGLint {
@@ -22,7 +23,10 @@ unsafe extern "C" fn eglDebugMessageControlKHR(callback: Option<debug::Callback>
     call_for_code("eglDebugMessageControlKHR", NO_OBJECT, || debug::control(callback, attributes))
 }
 
-unsafe extern "C" fn eglQueryDebugKHR(name: EGLint, value: *mut EGLAttrib) -> EGLBoolean {
-    // SAFETY: the caller passes null or room for the value.
-    call("eglQueryDebugKHR", NO_OBJECT, || unsafe { store(value, debug::query(name as u32)?) })
+extern "C" fn eglQueryDebugKHR(name: EGLint, value: Out<EGLAttrib>) -> EGLBoolean {
+    call("eglQueryDebugKHR", NO_OBJECT, || value.set(debug::query(name as u32)?))
+}
+
+extern "C" fn eglLabelObjectKHR(dpy: EGLDisplay, kind: EGLenum, object: EGLObject, label: usize) -> EGLint {
+    call_for_code("eglLabelObjectKHR", object, || debug::label(dpy, kind, object, label))
 }

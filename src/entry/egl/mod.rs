@@ -2,17 +2,35 @@
 
 #![allow(non_snake_case)]
 
+mod context;
 mod debug;
+mod device;
+mod display;
+mod image;
+mod out;
+mod surface;
+mod sync;
 
-use std::ffi::c_void;
+use std::ffi::{c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::procs::Proc;
+use super::procs::{Proc, procs};
 use crate::egl::handle::Handle;
 use crate::egl::{Code, Error, Result, process, thread};
+pub use display::{eglGetDisplay, eglGetPlatformDisplay};
+use out::Out;
 
 /// Every EGL function.
-pub static PROCS: &[&[Proc]] = &[debug::PROCS];
+pub static PROCS: &[&[Proc]] = &[
+    procs![direct eglGetProcAddress],
+    context::PROCS,
+    debug::PROCS,
+    device::PROCS,
+    display::PROCS,
+    image::PROCS,
+    surface::PROCS,
+    sync::PROCS,
+];
 
 pub type EGLBoolean = u32;
 pub type EGLenum = u32;
@@ -28,6 +46,13 @@ pub type EGLSurface = EGLObject;
 /// The primary object of a call that works on the thread.
 const NO_OBJECT: EGLObject = std::ptr::null_mut();
 
+#[unsafe(no_mangle)]
+unsafe extern "C" fn eglGetProcAddress(name: *const c_char) -> *const c_void {
+    thread::set_error(None);
+    // SAFETY: the caller passes a C string.
+    super::procs::address(unsafe { super::procs::name(name) })
+}
+
 /// What the body of an entry point yields, and how C sees it. Zero stands for failure.
 trait Answer {
     type Raw: Default;
@@ -38,6 +63,13 @@ impl Answer for () {
     type Raw = EGLBoolean;
     fn into_raw(self) -> EGLBoolean {
         1
+    }
+}
+
+impl Answer for EGLObject {
+    type Raw = Self;
+    fn into_raw(self) -> Self {
+        self
     }
 }
 
@@ -82,16 +114,4 @@ fn fail(name: &'static str, object: EGLObject, error: Error) -> Code {
     crate::egl::debug::report(name, object.addr(), &error);
     thread::set_error(Some(error.code()));
     error.code()
-}
-
-/// Writes a result that the program must give room for.
-///
-/// # Safety
-/// `place` is null or writable.
-#[inline]
-unsafe fn store<T>(place: *mut T, value: T) -> Result<()> {
-    Code::BadParameter.unless(!place.is_null(), "the pointer for the result is null")?;
-    // SAFETY: the caller's promise.
-    unsafe { place.write(value) };
-    Ok(())
 }

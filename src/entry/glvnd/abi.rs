@@ -3,12 +3,14 @@
 use std::ffi::{c_char, c_int, c_void};
 
 pub const MAJOR_VERSION: u32 = 0;
-/// The first minor version whose exports have `set_vendor_for_device`.
-pub const MINOR_VERSION: u32 = 2;
+
+/// The one name that `get_vendor_string` takes.
+pub const PLATFORM_EXTENSIONS: c_int = 0;
 
 /// libglvnd's opaque record of a vendor, or 0.
 pub type Vendor = usize;
 
+/// The leading members of libglvnd's table.
 #[repr(C)]
 pub struct Exports {
     pub thread_init: extern "C" fn(),
@@ -19,7 +21,6 @@ pub struct Exports {
     pub set_last_vendor: extern "C" fn(Vendor) -> u32,
     pub get_vendor_from_display: extern "C" fn(*mut c_void) -> Vendor,
     pub get_vendor_from_device: extern "C" fn(*mut c_void) -> Vendor,
-    pub set_vendor_for_device: extern "C" fn(*mut c_void, Vendor) -> u32,
 }
 
 /// The leading members of the vendor's table. libglvnd zeroes the optional ones that follow.

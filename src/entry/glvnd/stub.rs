@@ -3,7 +3,6 @@
 use std::ffi::{c_char, c_void};
 use std::sync::atomic::{AtomicI32, Ordering};
 
-use super::LOADER;
 use crate::egl::Code;
 
 type Handle = *mut c_void;
@@ -33,7 +32,7 @@ pub const fn stub_for<R: Route, F: Signature<R>>(_function: F) -> F {
 
 /// The address of `R`'s function in the vendor that owns `handle`. With none, the error is set.
 fn target<R: Route>(handle: Handle) -> Option<usize> {
-    let loader = LOADER.get()?;
+    let loader = super::loader()?;
     (loader.thread_init)();
     let (vendor, error) = match R::OWNER {
         Owner::Display => ((loader.get_vendor_from_display)(handle), Code::BadDisplay),

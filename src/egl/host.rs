@@ -1,0 +1,57 @@
+//! What a display offers to its contexts.
+
+use std::ffi::c_void;
+use std::sync::OnceLock;
+
+use super::{Code, Result};
+use crate::gles::{self, BlobCache, SharedImage};
+
+pub type SetBlob = unsafe extern "C" fn(*const c_void, isize, *const c_void, isize);
+pub type GetBlob = unsafe extern "C" fn(*const c_void, isize, *mut c_void, isize) -> isize;
+
+#[derive(Default)]
+pub struct Host {
+    blobs: OnceLock<Blobs>,
+}
+
+impl Host {
+    /// `eglSetBlobCacheFuncsANDROID`.
+    pub fn set_blob_cache(&self, set: Option<SetBlob>, get: Option<GetBlob>) -> Result<()> {
+        let (set, get) = set.zip(get).ok_or_else(|| Code::BadParameter.because("a cache function is null"))?;
+        Code::BadParameter.unless(self.blobs.set(Blobs { set, get }).is_ok(), "the display already has a cache")
+    }
+}
+
+impl gles::Host for Host {
+    fn image(&self, _handle: usize) -> Option<SharedImage> {
+        None
+    }
+
+    fn blob_cache(&self) -> Option<&dyn BlobCache> {
+        self.blobs.get().map(|blobs| blobs as _)
+    }
+}
+
+/// The program's cache.
+struct Blobs {
+    set: SetBlob,
+    get: GetBlob,
+}
+
+impl BlobCache for Blobs {
+    fn get(&self, key: &[u8]) -> Option<Vec<u8>> {
+        // SAFETY: the function has this signature, and each pointer comes with its length.
+        let fetch = |room: &mut [u8]| unsafe {
+            (self.get)(key.as_ptr().cast(), key.len() as isize, room.as_mut_ptr().cast(), room.len() as isize)
+        };
+        let size = usize::try_from(fetch(&mut [])).ok().filter(|&size| size > 0)?;
+        let mut value = bytemuck::try_zeroed_vec(size).ok()?;
+        // Another thread may have replaced the entry in between.
+        (fetch(&mut value) == size as isize).then_some(value)
+    }
+
+    fn set(&self, key: &[u8], value: &[u8]) {
+        // SAFETY: as above.
+        unsafe { (self.set)(key.as_ptr().cast(), key.len() as isize, value.as_ptr().cast(), value.len() as isize) }
+    }
+}

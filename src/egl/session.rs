@@ -1,0 +1,39 @@
+//! What a display has from `eglInitialize` to `eglTerminate`.
+
+use std::sync::Arc;
+
+use super::sync::DisplaySyncs;
+use super::{Configs, Display, Host, Request, Result, context, surface};
+use crate::platform::NativeDisplay;
+use crate::render::Gpu;
+use crate::vulkan::Device;
+
+/// Each session has a Vulkan device of its own, so terminating and initializing again recovers from a lost one.
+pub struct Session {
+    pub gpu: Arc<Gpu>,
+    pub native: NativeDisplay,
+    pub configs: Configs,
+    pub syncs: DisplaySyncs,
+    pub host: Arc<Host>,
+}
+
+impl Session {
+    pub(super) fn open(display: &'static Display, request: &Request) -> Result<Self> {
+        let adapter = request.adapter()?;
+        let native = request.connect()?;
+        let gpu = Gpu::new(Device::open(adapter)?)?;
+        log::info!("initialized a display on {} ({})", adapter.name, adapter.driver);
+        let configs = Configs::new(display.id(), &gpu, &native);
+        let syncs = DisplaySyncs::new(display.id(), gpu.device());
+        Ok(Self { gpu, native, configs, syncs, host: Arc::default() })
+    }
+
+    /// Invalidates every handle. A context that is current lives on with its surfaces, and keeps the device open.
+    pub(super) fn close(self, display: &Display) {
+        // First, as other threads may be waiting for work that is held behind a sync.
+        self.syncs.terminate();
+        surface::destroy_all(display);
+        context::destroy_all(display);
+        self.gpu.shut_down();
+    }
+}
