@@ -1,4 +1,4 @@
-//! A compiler and linker from GLSL ES 1.00 and 3.00 to SPIR-V for Vulkan 1.2.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod binary;

@@ -27,11 +27,7 @@ fn another_version_is_stale() {
     let mut bytes = Program::default().to_bytes();
     bytes.truncate(bytes.len() - 8);
     bytes[8] ^= 1;
-    let fnv = bytes
-        .iter()
-        .fold(0xcbf2_9ce4_8422_2325_u64, |sum, &byte| (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-    bytes.extend(fnv.to_le_bytes());
-    assert_eq!(Program::from_bytes(&bytes), Err(BinaryError::Stale));
+    assert_eq!(Program::from_bytes(&seal::seal(&bytes)), Err(BinaryError::Stale));
 }
 
 #[test]

@@ -16,6 +16,13 @@ fn only_baseline_capabilities_are_needed() {
 }
 
 #[test]
+fn plain_varyings_and_unchanged_locals_need_no_variable() {
+    let module = build([include_str!("../shaders/typical.vert"), include_str!("../shaders/typical.frag")]).fragment;
+    // The block, the sampler, three inputs, and the output with its private copy.
+    assert_eq!(instructions(&module, Op::Variable).len(), 7);
+}
+
+#[test]
 fn unused_functions_and_unreachable_code_are_left_out() {
     let module = fragment("float unused() { return u.x; } void main() { color = u; discard; color += u * u; }");
     assert_eq!(instructions(&module, Op::Function).len(), 1);

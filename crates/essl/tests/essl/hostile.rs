@@ -47,6 +47,12 @@ fn every_kind_of_nesting_works_up_to_its_limit() {
 }
 
 #[test]
+fn the_deepest_statement_can_hold_a_deep_expression() {
+    let expression = (0..30).fold("c".to_owned(), |inner, _| format!("(mat4({inner}[i])[i])"));
+    assert!(on_small_stack(in_main(&format!("{}{expression}", "if (b) ".repeat(60)))).is_ok());
+}
+
+#[test]
 fn chains_do_not_nest() {
     assert!(on_small_stack(in_main(&format!("c = c{}", " + c * c".repeat(20_000)))).is_ok());
     assert!(on_small_stack(in_main(&format!("b{}", " || i++ > 0, b".repeat(5_000)))).is_ok());

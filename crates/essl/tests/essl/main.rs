@@ -7,6 +7,7 @@ mod errors;
 mod hostile;
 mod interface;
 mod preprocessor;
+mod seal;
 mod uniforms;
 mod validate;
 
