@@ -1,0 +1,91 @@
+//! Transfers move ahead of an open pass only where nobody can tell.
+
+use crate::*;
+
+#[test]
+fn each_draw_sees_the_texture_as_it_was_at_the_time() {
+    let _context = Display::shared().context();
+    use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
+    let (first, second) = (texture(RED), texture(BLUE));
+    let steps = [(first, None), (second, Some(GREEN)), (first, Some(WHITE)), (second, None), (second, Some(RED))];
+    for (x, (name, color)) in (0..).zip(steps) {
+        unsafe { gl::BindTexture(gl::TEXTURE_2D, name) };
+        color.map(fill_texture);
+        column(x);
+        draw_quad();
+    }
+    assert_eq!(pixels(0, 0, 5, 1), [RED, GREEN, WHITE, GREEN, RED]);
+}
+
+#[test]
+fn an_upload_to_an_attachment_comes_after_its_deferred_clear() {
+    let _context = Display::shared().context();
+    let name = texture(RED);
+    unsafe {
+        gl::BindFramebuffer(gl::FRAMEBUFFER, generate(gl::GenFramebuffers));
+        gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, name, 0);
+    }
+    clear(BLUE);
+    fill_texture(GREEN);
+    assert_eq!(pixel(1, 1), GREEN);
+}
+
+#[test]
+fn a_draw_may_sample_the_texture_that_it_writes() {
+    let _context = Display::shared().context();
+    let name = texture([10, 0, 0, 255]);
+    unsafe {
+        gl::BindFramebuffer(gl::FRAMEBUFFER, generate(gl::GenFramebuffers));
+        gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, name, 0);
+    }
+    use_program(QUAD_VERTEX, "uniform sampler2D t; void main() { gl_FragColor = 2.0 * texture2D(t, vec2(0.5)); }");
+    (0..3).for_each(|_| draw_quad());
+    assert_eq!(pixel(1, 1), [80, 0, 0, 255]);
+}
+
+#[test]
+fn an_occlusion_query_spans_passes_and_batches_and_ignores_clears() {
+    let _context = Display::shared().context();
+    let passed = |body: &dyn Fn()| unsafe {
+        let (query, mut result) = (generate(gl::GenQueries), 7);
+        gl::BeginQuery(gl::ANY_SAMPLES_PASSED, query);
+        body();
+        gl::EndQuery(gl::ANY_SAMPLES_PASSED);
+        gl::GetQueryObjectuiv(query, gl::QUERY_RESULT, &mut result);
+        result
+    };
+    let draw_at = |x| {
+        column(x);
+        draw_quad();
+    };
+    use_tint(GREEN);
+    let masked_clear = || unsafe {
+        draw_at(100);
+        gl::ColorMask(1, 0, 1, 1);
+        clear(RED);
+    };
+    assert_eq!(passed(&masked_clear), 0);
+    let one_visible_draw = || {
+        for x in [100, 3, 100] {
+            draw_at(x);
+            unsafe { gl::Flush() };
+        }
+    };
+    assert_eq!(passed(&one_visible_draw), 1);
+}
+
+#[test]
+fn more_textures_than_the_descriptor_cache_holds_are_each_drawn() {
+    let _context = Display::shared().context();
+    use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
+    let color = |number: i32| [number as u8, (number >> 8) as u8, 0, 255];
+    for round in 0..9 {
+        for number in round * 512..(round + 1) * 512 {
+            let name = texture(color(number));
+            unsafe { gl::Viewport(number % 16, number / 16 % 16, 1, 1) };
+            draw_quad();
+            unsafe { gl::DeleteTextures(1, &name) };
+        }
+        assert_eq!(pixels(0, 0, 16, 16), Vec::from_iter((round * 512 + 256..(round + 1) * 512).map(color)));
+    }
+}
