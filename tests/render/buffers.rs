@@ -19,7 +19,9 @@ fn a_write_to_a_busy_buffer_leaves_earlier_draws_alone() {
     let _context = Display::shared().context();
     use_attribute_color();
     positions(&CORNERS);
-    for (colors, usage) in [(4, gl::STATIC_DRAW), (4, gl::STREAM_DRAW), (100_000, gl::STATIC_DRAW), (100_000, gl::DYNAMIC_DRAW)] {
+    for (colors, usage) in
+        [(4, gl::STATIC_DRAW), (4, gl::STREAM_DRAW), (100_000, gl::STATIC_DRAW), (100_000, gl::DYNAMIC_DRAW)]
+    {
         buffer(gl::ARRAY_BUFFER, &vec![BLACK; colors], usage);
         unsafe { gl::VertexAttribPointer(1, 4, gl::UNSIGNED_BYTE, gl::TRUE, 0, null()) };
         for (x, color) in (0..).zip([RED, GREEN, BLUE, WHITE]) {
@@ -57,7 +59,8 @@ fn pixels_read_into_a_buffer_can_be_drawn_from_and_mapped() {
 fn captured_vertices_survive_a_partial_write_and_a_copy() {
     let _context = Display::shared().context();
     let vertex = "#version 300 es\nflat out int number; void main() { number = 10 * gl_InstanceID + gl_VertexID; }";
-    let capture = |program| unsafe { gl::TransformFeedbackVaryings(program, 1, &c"number".as_ptr(), gl::INTERLEAVED_ATTRIBS) };
+    let capture =
+        |program| unsafe { gl::TransformFeedbackVaryings(program, 1, &c"number".as_ptr(), gl::INTERLEAVED_ATTRIBS) };
     let program = link(vertex, "#version 300 es\nvoid main() {}", capture).unwrap();
     let name = buffer(gl::COPY_READ_BUFFER, &[-1; 7], gl::DYNAMIC_COPY);
     buffer(gl::COPY_WRITE_BUFFER, &[0; 7], gl::STATIC_COPY);
@@ -87,7 +90,9 @@ fn draws_beyond_their_buffers_do_no_harm() {
     buffer(gl::ELEMENT_ARRAY_BUFFER, &[0u32, 1, 2, 3, 1 << 23, 70_000], gl::STATIC_DRAW);
     unsafe {
         // In place, converted, unaligned, and starting past the end.
-        for (kind, offset) in [(gl::UNSIGNED_BYTE, 0), (gl::FIXED, 0), (gl::SHORT, 1), (gl::UNSIGNED_BYTE, 1usize << 30)] {
+        for (kind, offset) in
+            [(gl::UNSIGNED_BYTE, 0), (gl::FIXED, 0), (gl::SHORT, 1), (gl::UNSIGNED_BYTE, 1usize << 30)]
+        {
             gl::VertexAttribPointer(1, 4, kind, gl::TRUE, 0, offset as *const _);
             for mode in [gl::TRIANGLES, gl::LINE_LOOP] {
                 gl::DrawArrays(mode, 2, 300);

@@ -35,7 +35,9 @@ fn texture(color: [u8; 4]) -> u32 {
 }
 
 fn fill_texture(color: [u8; 4]) {
-    unsafe { gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 4, 4, gl::RGBA, gl::UNSIGNED_BYTE, [color; 16].as_ptr().cast()) };
+    unsafe {
+        gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 4, 4, gl::RGBA, gl::UNSIGNED_BYTE, [color; 16].as_ptr().cast())
+    };
 }
 
 /// A bound 16x16 framebuffer of renderbuffers, given as attachment and format.
@@ -77,7 +79,10 @@ fn positions(points: &[f32]) {
 fn use_attribute_color() {
     let vertex = "#version 300 es\nin vec4 position; layout(location = 1) in vec4 paint; flat out vec4 painted;
         void main() { gl_Position = position; painted = paint; }";
-    use_program(vertex, "#version 300 es\nflat in mediump vec4 painted; out mediump vec4 color; void main() { color = painted; }");
+    use_program(
+        vertex,
+        "#version 300 es\nflat in mediump vec4 painted; out mediump vec4 color; void main() { color = painted; }",
+    );
     unsafe { gl::EnableVertexAttribArray(1) };
 }
 

@@ -53,7 +53,10 @@ fn a_divisor_repeats_each_element() {
     let _context = Display::shared().context();
     let vertex = "#version 300 es\nin vec2 position; layout(location = 1) in vec3 paint; out vec3 painted; void main() {
         gl_Position = vec4((position.x + 1.0 + 2.0 * float(gl_InstanceID)) / 16.0 - 1.0, position.y, 0, 1); painted = paint; }";
-    use_program(vertex, "#version 300 es\nin mediump vec3 painted; out mediump vec4 color; void main() { color = vec4(painted, 1); }");
+    use_program(
+        vertex,
+        "#version 300 es\nin mediump vec3 painted; out mediump vec4 color; void main() { color = vec4(painted, 1); }",
+    );
     positions(&CORNERS);
     buffer(gl::ARRAY_BUFFER, &[[1u8, 0, 0], [0, 1, 0], [0, 0, 1]], gl::STATIC_DRAW);
     unsafe {
@@ -68,7 +71,8 @@ fn a_divisor_repeats_each_element() {
 #[test]
 fn a_client_array_keeps_its_vertex_numbers() {
     let _context = Display::shared().context();
-    let vertex = "#version 300 es\nin vec4 position; flat out int id; void main() { gl_Position = position; id = gl_VertexID; }";
+    let vertex =
+        "#version 300 es\nin vec4 position; flat out int id; void main() { gl_Position = position; id = gl_VertexID; }";
     let fragment = "#version 300 es\nflat in highp int id; out mediump vec4 color; void main() { color = vec4(0, id == 50002, 0, 1); }";
     use_program(vertex, fragment);
     let fixed: Vec<i32> = [0.0; 100_000].iter().chain(&CORNERS).map(|value| (value * 65536.0) as i32).collect();
