@@ -14,10 +14,9 @@ use super::window::{Claim, NativeWindow};
 use super::{Error, Kind, Result, Visual, probe};
 use crate::vulkan::Instance;
 
-/// It links to Xlib, so Xlib's own functions are found through it too.
-static XLIB_XCB: LazyLock<Result<Library, libloading::Error>> = LazyLock::new(|| {
-    // SAFETY: the library has no initialiser with requirements.
-    unsafe { Library::new("libX11-xcb.so.1") }
+static XLIB: LazyLock<Result<[Library; 2], libloading::Error>> = LazyLock::new(|| {
+    // SAFETY: neither library has an initialiser with requirements.
+    unsafe { Ok([Library::new("libX11.so.6")?, Library::new("libX11-xcb.so.1")?]) }
 });
 
 pub struct Display {
@@ -46,11 +45,11 @@ impl Display {
         if probe::detect(native.as_ptr()) != Some(Kind::Xlib) {
             return Err(unreachable("the pointer is not an Xlib display"));
         }
-        let library = XLIB_XCB.as_ref().map_err(unreachable)?;
+        let [xlib, bridge] = XLIB.as_ref().map_err(unreachable)?;
         // SAFETY: these are the functions' signatures, and `native` is a display, which owns its connection.
         unsafe {
-            let connection = library.get::<Getter<NonNull<c_void>>>(b"XGetXCBConnection\0").map_err(unreachable)?;
-            let default = library.get::<Getter<c_int>>(b"XDefaultScreen\0").map_err(unreachable)?;
+            let connection = bridge.get::<Getter<NonNull<c_void>>>(b"XGetXCBConnection\0").map_err(unreachable)?;
+            let default = xlib.get::<Getter<c_int>>(b"XDefaultScreen\0").map_err(unreachable)?;
             Self::from_xcb(Kind::Xlib, connection(native), screen.or(Some(default(native) as usize)))
         }
     }
