@@ -56,9 +56,9 @@ fn every_function_of_an_advertised_extension_exists() {
         let source =
             std::fs::read_to_string(format!("/usr/include/{header}")).expect("the Khronos headers are installed");
         for block in source.split("\n#ifndef ").filter(|block| has_word(&advertised, block.lines().next().unwrap())) {
-            for name in block.lines().filter_map(|line| line.split_once("APIENTRY ")?.1.split(' ').next()) {
+            for name in block.lines().filter(|line| !line.starts_with("typedef")).filter_map(|line| line.split_once("APIENTRY ")?.1.split(' ').next()) {
                 count += 1;
-                assert!(name.starts_with('*') || !proc_address(name).is_null(), "there is no {name}");
+                assert!(!proc_address(name).is_null(), "there is no {name}");
             }
         }
     }

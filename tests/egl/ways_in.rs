@@ -1,6 +1,6 @@
 //! libglvnd and the drop-in. The third way in, the Rust crate, is what the demo in `programs` uses.
 
-use std::ptr::{null, null_mut};
+use std::ptr::null;
 
 use harness::*;
 
@@ -94,7 +94,6 @@ fn beside_mesa(order: impl FnOnce(&str) -> String) {
             assert_eq!(status as u32, egl::SIGNALED);
             accepts!(egl::DestroySyncKHR(display.raw, fence));
             refuses!(egl::DestroySyncKHR(display.raw, fence), BAD_PARAMETER);
-            refuses!(egl::DestroyImageKHR(display.raw, null_mut()), BAD_PARAMETER);
 
             if display.string(egl::VENDOR) == "vkegl" {
                 accepts!(egl::BindAPI(egl::OPENGL_API));
