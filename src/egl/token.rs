@@ -10,8 +10,6 @@ pub const DRIVER_UUID_EXT: u32 = 0x335D;
 pub const DRIVER_NAME_EXT: u32 = 0x335E;
 pub const RENDERER_EXT: u32 = 0x335F;
 pub const DRM_RENDER_NODE_FILE_EXT: u32 = 0x3377;
-pub const PRESENT_OPAQUE_EXT: u32 = 0x31DF;
-pub const CONFIG_SELECT_GROUP_EXT: u32 = 0x34C0;
 
 // The registry gives these as signed.
 pub const DONT_CARE: i32 = -1;

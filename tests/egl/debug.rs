@@ -9,7 +9,9 @@ use harness::*;
 use crate::{queried, refuses};
 
 /// The error, the command, the type of message, and the labels of the thread and the object.
-static HEARD: Mutex<Vec<(u32, String, u32, usize, usize)>> = Mutex::new(Vec::new());
+type Message = (u32, String, u32, usize, usize);
+
+static HEARD: Mutex<Vec<Message>> = Mutex::new(Vec::new());
 
 extern "C" fn listen(
     error: u32,

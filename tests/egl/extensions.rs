@@ -51,16 +51,11 @@ fn every_function_of_an_advertised_extension_exists() {
     let _context = Display::shared().context();
     let client = unsafe { text(egl::QueryString(null(), egl::EXTENSIONS as i32)) };
     let advertised = [client, Display::shared().string(egl::EXTENSIONS), gl_string(gl::EXTENSIONS)].join(" ");
-    let mut count = 0;
-    for header in ["EGL/eglext.h", "GLES2/gl2ext.h"] {
-        let source =
-            std::fs::read_to_string(format!("/usr/include/{header}")).expect("the Khronos headers are installed");
-        for block in source.split("\n#ifndef ").filter(|block| has_word(&advertised, block.lines().next().unwrap())) {
-            for name in block.lines().filter(|line| !line.starts_with("typedef")).filter_map(|line| line.split_once("APIENTRY ")?.1.split(' ').next()) {
-                count += 1;
-                assert!(!proc_address(name).is_null(), "there is no {name}");
-            }
-        }
-    }
-    assert!(count > 50, "only {count} functions were looked for");
+    let headers = ["EGL/eglext.h", "GLES2/gl2ext.h"].map(crate::header).concat();
+    let blocks = headers.split("\n#ifndef ").filter(|block| has_word(&advertised, block.lines().next().unwrap()));
+    // GL_EXT_texture_storage has these only beside one-dimensional textures or direct state access.
+    let is_optional = |name: &str| name == "glTexStorage1DEXT" || name.starts_with("glTextureStorage");
+    let names: Vec<_> = blocks.flat_map(crate::declared_functions).filter(|name| !is_optional(name)).collect();
+    let missing: Vec<_> = names.iter().filter(|name| proc_address(name).is_null()).collect();
+    assert!(names.len() > 50 && missing.is_empty(), "of {} functions, there are no {missing:?}", names.len());
 }

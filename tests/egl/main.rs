@@ -48,6 +48,16 @@ macro_rules! queried {
 }
 use queried;
 
+/// The text of one of the Khronos headers.
+fn header(name: &str) -> String {
+    std::fs::read_to_string(format!("/usr/include/{name}")).expect("the Khronos headers are installed")
+}
+
+fn declared_functions(source: &str) -> impl Iterator<Item = &str> {
+    let declarations = source.lines().filter(|line| line.starts_with("EGLAPI ") || line.starts_with("GL_APICALL "));
+    declarations.filter_map(|line| line.split_once("APIENTRY ")?.1.split([' ', '(']).next())
+}
+
 /// Runs `work` on another thread, to its very end.
 fn elsewhere(work: impl FnOnce() + Send) {
     std::thread::scope(|scope| scope.spawn(work).join().unwrap());

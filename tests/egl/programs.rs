@@ -94,5 +94,6 @@ fn the_demo_draws_a_picture() {
     std::fs::remove_file(path).unwrap();
     let colors: std::collections::HashSet<_> = bytes.chunks(4).collect();
     assert!(colors.len() > 10_000, "only {} colours", colors.len());
-    assert!(bytes[2] > bytes[0] && bytes[2] < 100, "the top of the sky is dark blue, not {:?}", &bytes[..4]);
+    let [sky, floor] = [bytes.len() / 540 - 4, bytes.len() - 4].map(|start| &bytes[start..start + 3]);
+    assert!(sky[2] > sky[0] && sky[0] > floor[0], "on the right, the sky is {sky:?} and the floor {floor:?}");
 }

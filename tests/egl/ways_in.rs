@@ -58,12 +58,8 @@ fn as_a_drop_in() {
 fn every_core_function_is_exported() {
     let library = unsafe { libloading::Library::new(library_path()) }.unwrap();
     for (header, count) in [("EGL/egl.h", 44), ("GLES3/gl3.h", 246)] {
-        let source =
-            std::fs::read_to_string(format!("/usr/include/{header}")).expect("the Khronos headers are installed");
-        let names: Vec<_> =
-            source.lines().filter_map(|line| line.split_once("APIENTRY ")?.1.split([' ', '(']).next()).collect();
-        let names: Vec<_> =
-            names.into_iter().filter(|name| name.starts_with("egl") || name.starts_with("gl")).collect();
+        let source = crate::header(header);
+        let names: Vec<_> = crate::declared_functions(&source).collect();
         assert_eq!(names.len(), count);
         for name in names {
             let exported = unsafe { library.get::<*const std::ffi::c_void>(name.as_bytes()) };

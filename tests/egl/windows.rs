@@ -2,6 +2,7 @@
 
 use std::ptr::{null, null_mut};
 
+use harness::egl::types::EGLConfig;
 use harness::*;
 use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt};
 
@@ -39,11 +40,13 @@ pub fn with_x11(test: impl FnOnce(&X11, &Display)) {
 
 /// With a context current on a 32x16 window.
 fn with_window(test: impl FnOnce(&Scene)) {
-    with_x11(|x11, display| {
-        let (window, surface) = x11.window_surface(display, display.rgba8(), [32, 16]);
-        let context = display.bare_context(display.rgba8(), None, &[]).on(surface);
-        test(&Scene { x11, window, surface: context.surface.as_ref().unwrap() });
-    });
+    with_x11(|x11, display| with_window_of(x11, display, display.rgba8(), test));
+}
+
+fn with_window_of(x11: &X11, display: &Display, config: EGLConfig, test: impl FnOnce(&Scene)) {
+    let (window, surface) = x11.window_surface(display, config, [32, 16]);
+    let context = display.bare_context(config, None, &[]).on(surface);
+    test(&Scene { x11, window, surface: context.surface.as_ref().unwrap() });
 }
 
 #[test]
@@ -101,14 +104,33 @@ fn a_resize_applies_to_the_first_frame_that_has_not_begun() {
 
 #[test]
 fn a_preserved_surface_keeps_its_pixels_through_swaps_and_resizes() {
-    with_window(|scene| {
-        scene.preserve();
-        clear(RED);
-        scene.surface.swap();
-        clear_rect([0, 0, 1, 1], GREEN);
-        scene.surface.swap();
-        scene.resize(40, 8);
-        assert_eq!(pixels(0, 0, 2, 1), [GREEN, RED]);
+    with_x11(|x11, display| {
+        for samples in [0, 4] {
+            with_window_of(x11, display, display.config(&[WINDOW, (egl::SAMPLES, samples)]), |scene| {
+                scene.preserve();
+                clear(RED);
+                scene.surface.swap();
+                clear_rect([0, 0, 1, 1], GREEN);
+                scene.surface.swap();
+                scene.resize(40, 8);
+                assert_eq!(pixels(0, 0, 2, 1), [GREEN, RED]);
+            });
+        }
+    });
+}
+
+#[test]
+fn an_srgb_window_shows_what_was_encoded() {
+    with_x11(|x11, display| {
+        let window = x11.window(x11.screen().root_visual, 8, 8);
+        let srgb = [egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB, egl::NONE].map(|token| token as i32);
+        let surface = unsafe { egl::CreateWindowSurface(display.raw, display.rgba8(), window as usize, srgb.as_ptr()) };
+        let context = display.bare_context(display.rgba8(), None, &[]).on(display.adopt(surface));
+        clear([55, 0, 255, 255]);
+        let encoded = pixel(0, 0);
+        assert_near(encoded, [128, 0, 255, 255], 1);
+        context.surface.as_ref().unwrap().swap();
+        x11.await_pixel(window, 0, 0, encoded);
     });
 }
 

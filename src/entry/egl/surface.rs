@@ -38,9 +38,10 @@ fn find(dpy: EGLDisplay, surface: EGLSurface) -> Result<Arc<Surface>> {
 
 /// Defines the functions that make a surface for a window or a pixmap, which differ in how they take their arguments.
 macro_rules! creators {
-    ($($(#[$export:meta])? $name:ident: $create:path, $form:ident($Native:ty), $parse:ident($Word:ty);)*) => {$(
+    ($($(#[$export:meta])? $name:ident: $create:path, $form:ident($Native:ty), $parse:ident($Int:ty);)*) => {$(
         $(#[$export])?
-        unsafe extern "C" fn $name(dpy: EGLDisplay, config: EGLConfig, native: $Native, list: *const $Word) -> EGLSurface {
+        unsafe extern "C" fn $name(dpy: EGLDisplay, config: EGLConfig, native: $Native, list: *const $Int)
+        -> EGLSurface {
             // SAFETY: the caller passes an object of the display's platform, and null or a list that ends in EGL_NONE.
             call(stringify!($name), dpy, || unsafe {
                 $create(Display::initialized(dpy)?, config, Native::$form(native), Attributes::$parse(list))

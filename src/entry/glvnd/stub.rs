@@ -69,25 +69,30 @@ macro_rules! returned {
 }
 returned!(u32, i32, Handle, *const c_char);
 
+/// Implements [`Signature`] for each number of arguments after the handle, from those listed down to one.
 macro_rules! signatures {
     () => {};
     ($first:ident: $First:ident $(, $argument:ident: $Type:ident)*) => {
-        impl<R: Route, $First, $($Type,)* T: Returned> Signature<R> for unsafe extern "C" fn(Handle, $First, $($Type),*) -> T {
+        signatures!(@one $first: $First $(, $argument: $Type)*);
+        signatures!($($argument: $Type),*);
+    };
+    (@one $($argument:ident: $Type:ident),+) => {
+        impl<R: Route, $($Type,)+ T: Returned> Signature<R> for unsafe extern "C" fn(Handle, $($Type),+) -> T {
             const STUB: Self = {
-                unsafe extern "C" fn stub<R: Route, $First, $($Type,)* T: Returned>(
-                    handle: Handle, $first: $First, $($argument: $Type),*
+                unsafe extern "C" fn stub<R: Route, $($Type,)+ T: Returned>(
+                    handle: Handle,
+                    $($argument: $Type),+
                 ) -> T {
                     let Some(address) = target::<R>(handle) else { return T::from_word(R::FAILURE) };
-                    // SAFETY: every vendor gives this function the same signature, and the arguments are the caller's.
+                    // SAFETY: every vendor gives the function this signature, and the arguments are the caller's.
                     unsafe {
-                        let function = std::mem::transmute::<usize, unsafe extern "C" fn(Handle, $First, $($Type),*) -> T>(address);
-                        function(handle, $first, $($argument),*)
+                        let function: unsafe extern "C" fn(Handle, $($Type),+) -> T = std::mem::transmute(address);
+                        function(handle, $($argument),+)
                     }
                 }
-                stub::<R, $First, $($Type,)* T>
+                stub::<R, $($Type,)+ T>
             };
         }
-        signatures!($($argument: $Type),*);
     };
 }
 signatures!(a: A, b: B, c: C, d: D, e: E);
