@@ -143,30 +143,36 @@ impl Drop for Context {
     }
 }
 
-/// A stream that waits for the program's events, an event to tell how far it is, and perhaps a semaphore to signal.
-pub struct Stream {
+/// Takes snapshots of the program's events, and passes each on to a semaphore or a host function.
+///
+/// The handles are null until created.
+pub struct Relay {
     context: Arc<Context>,
-    raw: sys::CUstream,
-    /// Null until created, as is `semaphore`.
-    marker: sys::CUevent,
+    /// Only waits, and records `snapshot`. With nothing else queued here, the snapshot never lags behind its event.
+    probe: sys::CUstream,
+    snapshot: sys::CUevent,
+    /// Waits for the snapshot, and then acts.
+    actor: sys::CUstream,
     semaphore: sys::CUexternalSemaphore,
 }
 
 // SAFETY: the driver API is thread-safe.
-unsafe impl Send for Stream {}
+unsafe impl Send for Relay {}
 
-impl Stream {
+impl Relay {
     pub fn new(context: &Arc<Context>) -> Result<Self> {
         // A blocking stream would wait for the legacy default stream, and make it wait.
-        let (non_blocking, untimed) =
-            (sys::CUstream_flags::CU_STREAM_NON_BLOCKING as u32, sys::CUevent_flags::CU_EVENT_DISABLE_TIMING as u32);
-        let mut raw = null_mut();
-        // SAFETY: there is room for the result.
-        context.call(|| unsafe { sys::cuStreamCreate(&mut raw, non_blocking) })?;
-        let mut stream = Self { context: context.clone(), raw, marker: null_mut(), semaphore: null_mut() };
-        // SAFETY: there is room for the result.
-        context.call(|| unsafe { sys::cuEventCreate(&mut stream.marker, untimed) })?;
-        Ok(stream)
+        let non_blocking = sys::CUstream_flags::CU_STREAM_NON_BLOCKING as u32;
+        let untimed = sys::CUevent_flags::CU_EVENT_DISABLE_TIMING as u32;
+        let (probe, snapshot, actor, semaphore) = Default::default();
+        let mut relay = Self { context: context.clone(), probe, snapshot, actor, semaphore };
+        // SAFETY: each call has room for its result.
+        unsafe {
+            context.call(|| sys::cuStreamCreate(&mut relay.probe, non_blocking))?;
+            context.call(|| sys::cuStreamCreate(&mut relay.actor, non_blocking))?;
+            context.call(|| sys::cuEventCreate(&mut relay.snapshot, untimed))?;
+        }
+        Ok(relay)
     }
 
     /// Takes `file`, an exported timeline semaphore, as the one to [`signal`](Self::signal).
@@ -185,20 +191,20 @@ impl Stream {
     }
 
     /// Waits for what the program's `event` stands for now. Recording or destroying it later changes nothing.
-    pub fn snapshot(&self, event: sys::CUevent) -> Result<()> {
+    pub fn take_snapshot(&self, event: sys::CUevent) -> Result<()> {
         // SAFETY: the stream is ours. EGL leaves the result undefined for a handle that is no event.
-        self.context.call(|| unsafe { sys::cuStreamWaitEvent(self.raw, event, 0) })?;
+        self.context.call(|| unsafe { sys::cuStreamWaitEvent(self.probe, event, 0) })?;
         // SAFETY: both are ours.
-        self.context.call(|| unsafe { sys::cuEventRecord(self.marker, self.raw) })
+        self.context.call(|| unsafe { sys::cuEventRecord(self.snapshot, self.probe) })
     }
 
     pub fn is_past_snapshot(&self) -> Result<bool> {
-        self.context.is_complete(self.marker)
+        self.context.is_complete(self.snapshot)
     }
 
     pub fn is_idle(&self) -> Result<bool> {
         // SAFETY: the stream is ours.
-        is_done(self.context.call(|| unsafe { sys::cuStreamQuery(self.raw) }))
+        Ok(self.is_past_snapshot()? && is_done(self.context.call(|| unsafe { sys::cuStreamQuery(self.actor) }))?)
     }
 
     /// Whether all its work is over. A signal that only trails the snapshot is waited for.
@@ -207,7 +213,7 @@ impl Stream {
             return false;
         }
         // SAFETY: the stream is ours.
-        let _ = self.context.call(|| unsafe { sys::cuStreamSynchronize(self.raw) });
+        let _ = self.context.call(|| unsafe { sys::cuStreamSynchronize(self.actor) });
         true
     }
 
@@ -216,17 +222,24 @@ impl Stream {
         let mut parameters: sys::CUDA_EXTERNAL_SEMAPHORE_SIGNAL_PARAMS = unsafe { std::mem::zeroed() };
         parameters.params.fence.value = value;
         // SAFETY: the stream and the semaphore are ours.
-        self.context.call(|| unsafe { sys::cuSignalExternalSemaphoresAsync(&self.semaphore, &parameters, 1, self.raw) })
+        self.act(|stream| unsafe { sys::cuSignalExternalSemaphoresAsync(&self.semaphore, &parameters, 1, stream) })
     }
 
     /// `function` must make no CUDA call.
     pub fn call_back(&self, function: extern "C" fn(*mut c_void), user_data: *mut c_void) -> Result<()> {
         // SAFETY: the stream is ours, and the function is safe for any argument.
-        self.context.call(|| unsafe { sys::cuLaunchHostFunc(self.raw, Some(function), user_data) })
+        self.act(|stream| unsafe { sys::cuLaunchHostFunc(stream, Some(function), user_data) })
+    }
+
+    /// Queues something behind the snapshot.
+    fn act(&self, enqueue: impl FnOnce(sys::CUstream) -> CUresult) -> Result<()> {
+        // SAFETY: both are ours.
+        self.context.call(|| unsafe { sys::cuStreamWaitEvent(self.actor, self.snapshot, 0) })?;
+        self.context.call(|| enqueue(self.actor))
     }
 }
 
-impl Drop for Stream {
+impl Drop for Relay {
     /// CUDA keeps a stream and an event until their work is done. The owner does that for the semaphore.
     fn drop(&mut self) {
         // SAFETY: each of these is ours, and is not used again.
@@ -234,10 +247,12 @@ impl Drop for Stream {
             if !self.semaphore.is_null() {
                 let _ = self.context.call(|| sys::cuDestroyExternalSemaphore(self.semaphore));
             }
-            if !self.marker.is_null() {
-                let _ = self.context.call(|| sys::cuEventDestroy_v2(self.marker));
+            if !self.snapshot.is_null() {
+                let _ = self.context.call(|| sys::cuEventDestroy_v2(self.snapshot));
             }
-            let _ = self.context.call(|| sys::cuStreamDestroy_v2(self.raw));
+            for stream in [self.probe, self.actor].into_iter().filter(|stream| !stream.is_null()) {
+                let _ = self.context.call(|| sys::cuStreamDestroy_v2(stream));
+            }
         }
     }
 }

@@ -1,19 +1,19 @@
-//! The CUDA stream of one sync. A stream that several shared would make each wait for the events of the others.
+//! The CUDA streams of one sync. Streams that several shared would make each wait for the events of the others.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::driver::{self, Context, Stream, cuda_device};
+use super::driver::{self, Context, Relay, cuda_device};
 use crate::sync::external::{Sharing, check_import_allowed};
 use crate::sync::pool::{Lease, Pool};
 use crate::sync::{Error, Result};
 use crate::vulkan::{Adapter, Device, Timeline};
 
-/// Streams that were dropped with a signal outstanding, before which CUDA forbids destroying their semaphore. They
+/// Relays that were dropped with a signal outstanding, before which CUDA forbids destroying their semaphore. They
 /// may outlive their display, and each later drop clears out those that are done.
-static STRAGGLERS: Mutex<Vec<Stream>> = Mutex::new(Vec::new());
+static STRAGGLERS: Mutex<Vec<Relay>> = Mutex::new(Vec::new());
 
 pub fn check_import(adapter: &Adapter) -> Result<(), &'static str> {
     check_import_allowed().and_then(|()| Sharing::OPAQUE_TIMELINE.check(adapter))
@@ -21,22 +21,22 @@ pub fn check_import(adapter: &Adapter) -> Result<(), &'static str> {
 
 pub struct Lane {
     /// `None` only while the lane is dropped.
-    stream: Option<Stream>,
-    /// On the import path, the timeline that the stream signals.
+    relay: Option<Relay>,
+    /// On the import path, the timeline that the relay signals.
     pub timeline: Option<Arc<Timeline>>,
 }
 
 impl Lane {
-    pub fn stream(&self) -> &Stream {
-        self.stream.as_ref().expect("a lane has its stream until it is dropped")
+    pub fn relay(&self) -> &Relay {
+        self.relay.as_ref().expect("a lane has its relay until it is dropped")
     }
 }
 
 impl Drop for Lane {
     fn drop(&mut self) {
         let mut stragglers = STRAGGLERS.lock();
-        stragglers.extend(self.stream.take_if(|_| self.timeline.is_some()));
-        stragglers.retain(|stream| !stream.settle());
+        stragglers.extend(self.relay.take_if(|_| self.timeline.is_some()));
+        stragglers.retain(|relay| !relay.settle());
     }
 }
 
@@ -64,12 +64,12 @@ impl Shared {
     pub fn lease(&self, device: &Arc<Device>) -> Result<Lease<Lane>> {
         let import = *self.can_import.get_or_init(|| check_import(device.adapter).is_ok())
             && !self.import_has_failed.load(Ordering::Relaxed);
-        let is_ready = |lane: &Lane| lane.timeline.is_some() == import && lane.stream().is_idle() == Ok(true);
+        let is_ready = |lane: &Lane| lane.timeline.is_some() == import && lane.relay().is_idle() == Ok(true);
         self.lanes.lease(is_ready, || {
-            let mut stream = Stream::new(&self.context(device.adapter)?)?;
+            let mut relay = Relay::new(&self.context(device.adapter)?)?;
             let timeline =
-                import.then(|| share_timeline(device, &mut stream).map_err(|error| self.stop_importing(error)));
-            Ok(Lane { stream: Some(stream), timeline: timeline.and_then(Result::ok) })
+                import.then(|| share_timeline(device, &mut relay).map_err(|error| self.stop_importing(error)));
+            Ok(Lane { relay: Some(relay), timeline: timeline.and_then(Result::ok) })
         })
     }
 
@@ -85,11 +85,11 @@ impl Shared {
     }
 }
 
-fn share_timeline(device: &Arc<Device>, stream: &mut Stream) -> Result<Arc<Timeline>> {
+fn share_timeline(device: &Arc<Device>, relay: &mut Relay) -> Result<Arc<Timeline>> {
     let timeline = Timeline::extended(device, &mut Sharing::OPAQUE_TIMELINE.create_info())?;
     // SAFETY: the semaphore was just made for this.
     let file = unsafe { Sharing::OPAQUE_TIMELINE.export(device, timeline.raw()) }?;
-    stream.import(file.ok_or_else(|| Error::BadAlloc("Vulkan gave no fd".into()))?)?;
+    relay.import(file.ok_or_else(|| Error::BadAlloc("Vulkan gave no fd".into()))?)?;
     Ok(timeline)
 }
 

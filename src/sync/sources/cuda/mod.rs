@@ -1,7 +1,7 @@
 //! `EGL_NV_cuda_event`.
 //!
-//! Arming makes a stream of the sync's own wait for the event, which takes a snapshot of it. That stream then signals
-//! our exported timeline semaphore, or runs a host function that signals a pooled one.
+//! Arming makes a stream of the sync's own wait for the event, which takes a snapshot of it. Another stream then
+//! signals our exported timeline semaphore, or runs a host function that signals a pooled one.
 
 mod driver;
 mod lane;
@@ -58,9 +58,9 @@ impl CudaEvent {
     fn snapshot(&mut self, event: CUevent) -> Result<Point> {
         let mut signal = Ok(());
         let point = self.bridge.arm(|link, value| {
-            link.lane.stream().snapshot(event)?;
+            link.lane.relay().take_snapshot(event)?;
             if link.is_imported() {
-                signal = link.lane.stream().signal(value);
+                signal = link.lane.relay().signal(value);
             }
             signal
         });
@@ -132,7 +132,7 @@ impl Link {
 
 impl Foreign for Link {
     fn progress(&mut self) -> Progress {
-        match self.lane.stream().is_past_snapshot() {
+        match self.lane.relay().is_past_snapshot() {
             Ok(true) => Progress::Complete,
             Ok(false) => Progress::Pending,
             Err(error) => Progress::Failed(format!("a CUDA event failed with {error}")),
@@ -146,7 +146,7 @@ impl Foreign for Link {
 
         if !self.is_imported() {
             let ticket = self.ticket.insert(Ticket::new(point));
-            if let Err(error) = self.lane.stream().call_back(on_complete, ticket.user_data()) {
+            if let Err(error) = self.lane.relay().call_back(on_complete, ticket.user_data()) {
                 log::warn!("cuLaunchHostFunc failed with {error}; polling the event");
             }
         }
