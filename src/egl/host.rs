@@ -1,20 +1,30 @@
 //! What a display offers to its contexts.
 
 use std::ffi::c_void;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::{Code, Result};
 use crate::gles::{self, BlobCache, SharedImage};
+use crate::platform::NativeDisplay;
+use crate::sync::{Hub, X11Server};
 
 pub type SetBlob = unsafe extern "C" fn(*const c_void, isize, *const c_void, isize);
 pub type GetBlob = unsafe extern "C" fn(*const c_void, isize, *mut c_void, isize) -> isize;
 
-#[derive(Default)]
 pub struct Host {
     blobs: OnceLock<Blobs>,
+    x11_server: Option<Arc<X11Server>>,
 }
 
 impl Host {
+    pub fn new(native: &NativeDisplay, hub: &Arc<Hub>) -> Self {
+        let x11_server = match native {
+            NativeDisplay::X11(display) => X11Server::new(hub, display.clone()),
+            _ => None,
+        };
+        Self { blobs: OnceLock::new(), x11_server }
+    }
+
     /// `eglSetBlobCacheFuncsANDROID`.
     pub fn set_blob_cache(&self, set: Option<SetBlob>, get: Option<GetBlob>) -> Result<()> {
         let (set, get) = set.zip(get).ok_or_else(|| Code::BadParameter.because("a cache function is null"))?;
@@ -29,6 +39,10 @@ impl gles::Host for Host {
 
     fn blob_cache(&self) -> Option<&dyn BlobCache> {
         self.blobs.get().map(|blobs| blobs as _)
+    }
+
+    fn x11_server(&self) -> Option<&Arc<X11Server>> {
+        self.x11_server.as_ref()
     }
 }
 

@@ -25,7 +25,8 @@ impl Session {
         log::info!("initialized a display on {} ({})", adapter.name, adapter.driver);
         let configs = Configs::new(display.id(), &gpu, &native);
         let syncs = DisplaySyncs::new(display.id(), gpu.device());
-        Ok(Self { gpu, native, configs, syncs, host: Arc::default() })
+        let host = Arc::new(Host::new(&native, &syncs.hub));
+        Ok(Self { gpu, native, configs, syncs, host })
     }
 
     /// Invalidates every handle. A context that is current lives on with its surfaces, and keeps the device open.

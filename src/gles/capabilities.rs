@@ -22,7 +22,7 @@ pub struct Capabilities {
 }
 
 impl Capabilities {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: &Gpu, host: &dyn super::Host) -> Self {
         let device = gpu.limits();
         let block_size = device.block_size.min(1 << 16);
         // Each vector of either stage may take 64 bytes of the default block.
@@ -55,7 +55,7 @@ impl Capabilities {
         };
         let extensions = essl::Extensions::all();
         let compiler = essl::Options { limits, extensions, push_constant_bytes: device.push_constant_bytes };
-        Self { features: Features::of(gpu), compiler }
+        Self { features: Features::of(gpu, host), compiler }
     }
 
     /// The number of colour attachments, and of draw buffers.

@@ -2,11 +2,12 @@
 
 use std::ffi::CStr;
 
+use super::Host;
 use crate::format::Format::{self, *};
 use crate::render::{Gpu, Support};
 
 bitflags::bitflags! {
-    /// What only some devices can do.
+    /// What only some devices and displays can do.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct Features: u32 {
         const FLOAT_LINEAR = 1;
@@ -17,11 +18,12 @@ bitflags::bitflags! {
         const S3TC = 1 << 5;
         const ANISOTROPY = 1 << 6;
         const TIMERS = 1 << 7;
+        const X11_FENCES = 1 << 8;
     }
 }
 
 impl Features {
-    pub fn of(gpu: &Gpu) -> Self {
+    pub fn of(gpu: &Gpu, host: &dyn Host) -> Self {
         let all = |formats: &[Format], test: fn(Support) -> bool| formats.iter().all(|&it| test(gpu.support(it)));
         let half_color = all(&[R16F, Rg16F, Rgb16F, Rgba16F], |it| it.render && it.blend);
         let float_color = half_color && all(&[R32F, Rg32F, Rgba32F, Rg11B10F], |it| it.render);
@@ -36,6 +38,7 @@ impl Features {
             (Self::S3TC, all(&[Dxt1Rgb, Dxt1Rgba, Dxt3, Dxt5], |it| it.filter)),
             (Self::ANISOTROPY, gpu.limits().anisotropy.is_some()),
             (Self::TIMERS, gpu.limits().timestamp_bits != 0),
+            (Self::X11_FENCES, host.x11_server().is_some()),
         ];
         conditions.into_iter().filter_map(|(feature, holds)| holds.then_some(feature)).collect()
     }
@@ -76,6 +79,7 @@ const EXTENSIONS: &[(&CStr, Features)] = &[
     (c"GL_EXT_texture_storage", ALWAYS),
     (c"GL_EXT_texture_type_2_10_10_10_REV", ALWAYS),
     (c"GL_EXT_unpack_subimage", ALWAYS),
+    (c"GL_EXT_x11_sync_object", Features::X11_FENCES),
     (c"GL_KHR_debug", ALWAYS),
     (c"GL_KHR_no_error", ALWAYS),
     (c"GL_KHR_parallel_shader_compile", ALWAYS),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::render::{self, Image, Plane, Recorder};
+use crate::sync::X11Server;
 
 /// The attributes that a context is created with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +44,11 @@ pub trait Host: Send + Sync {
 
     /// The application's cache, if it has given one.
     fn blob_cache(&self) -> Option<&dyn BlobCache> {
+        None
+    }
+
+    /// The server of an X11 display, if it has fences.
+    fn x11_server(&self) -> Option<&Arc<X11Server>> {
         None
     }
 }

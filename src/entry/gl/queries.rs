@@ -26,11 +26,13 @@ entry_points! { |gl, shared|
         => data.answer(gl.get_query(query, name)?);
 
     core shared glFenceSync(condition: u32, flags: u32) -> usize => gl.fence_sync(shared, condition, flags)?;
+    extension local glImportSyncEXT(kind: u32, external: isize, flags: u32) -> usize
+        => gl.import_sync(kind, external, flags)?;
     core shared glDeleteSync(sync: usize) => gl.delete_sync(shared, sync)?;
     core shared glIsSync(sync: usize) -> u8 => gl.is_sync(shared, sync);
     core local glClientWaitSync(sync: usize, flags: u32, timeout: u64) -> u32 [token::WAIT_FAILED]
         => gl.client_wait_sync(sync, flags, timeout)?;
-    core shared glWaitSync(sync: usize, flags: u32, timeout: u64) => gl.wait_sync(shared, sync, flags, timeout)?;
+    core local glWaitSync(sync: usize, flags: u32, timeout: u64) => gl.wait_sync(sync, flags, timeout)?;
     core always glGetSynciv(sync: usize, name: u32, capacity: Size, length: Output<i32>, data: Output<i32>)
         => length.set(data.answer_up_to(capacity, gl.get_sync(sync, name)?) as i32);
 }
