@@ -2,6 +2,7 @@
 
 mod info;
 mod run;
+mod selftest;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -23,6 +24,7 @@ fn command() -> Command {
         .arg_required_else_help(true)
         .subcommand(run)
         .subcommand(Command::new("info").about("List the devices, and how each type of sync works on them"))
+        .subcommand(Command::new("selftest").about("Exercise each source of syncs that this machine has"))
 }
 
 fn main() -> ExitCode {
@@ -31,6 +33,7 @@ fn main() -> ExitCode {
             let words: Vec<&OsString> = matches.get_many("program").into_iter().flatten().collect();
             run::run(&words, matches.get_flag("direct"))
         }
+        Some(("selftest", _)) => selftest::run(),
         _ => info::print(),
     }
 }
