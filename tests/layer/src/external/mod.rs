@@ -9,8 +9,9 @@ pub mod metal;
 use std::collections::BTreeMap;
 use std::ffi::CStr;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Once};
 use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
 
 use ash::vk::{self, AllocationCallbacks, Handle};
 
@@ -73,6 +74,8 @@ impl Semaphore {
 
     /// Runs `body` on a thread that ends before the semaphore does.
     fn help(self: &Arc<Self>, body: impl FnOnce(&Self) + Send + 'static) {
+        static AT_EXIT: Once = Once::new();
+        AT_EXIT.call_once(|| _ = unsafe { libc::atexit(settle) });
         let (mut helpers, this) = (lock(&self.helpers), self.clone());
         helpers.retain(|helper| !helper.is_finished());
         helpers.push(std::thread::Builder::new().name("test-layer".into()).spawn(move || body(&this)).unwrap());
@@ -106,6 +109,17 @@ impl Semaphore {
 
     fn is_binary(&self) -> bool {
         matches!(self.sharing, Sharing::OpaqueBinary | Sharing::SyncFd)
+    }
+}
+
+/// Gets the helpers out of the layers below, before their destructors run.
+extern "C" fn settle() {
+    let deadline = Instant::now() + Duration::from_secs(1);
+    for semaphore in Semaphore::all() {
+        while lock(&semaphore.helpers).iter().any(|helper| !helper.is_finished()) && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        *lock(&semaphore.alive) = false;
     }
 }
 
