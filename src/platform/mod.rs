@@ -18,7 +18,7 @@ pub use pixmap::Pixmap;
 pub use probe::detect;
 pub use window::Window;
 
-use crate::vulkan;
+use crate::{render, vulkan};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -56,6 +56,15 @@ impl From<vulkan::Error> for Error {
             vulkan::Error::SurfaceLost => Self::WINDOW_GONE,
             vulkan::Error::Call(ash::vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR) => Self::InUse,
             other => Self::Device(other),
+        }
+    }
+}
+
+impl From<render::Error> for Error {
+    fn from(error: render::Error) -> Self {
+        match error {
+            render::Error::Device(error) => error.into(),
+            render::Error::Pending(_) => unreachable!("copying an image needs no result from the GPU"),
         }
     }
 }

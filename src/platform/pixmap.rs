@@ -8,6 +8,7 @@ use x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, GcontextWrapper, Image
 use super::window::Claim;
 use super::{Error, NativeDisplay, Result, x11};
 use crate::format::{Format, Layout};
+use crate::render::Readback;
 
 const GONE: Error = Error::Pixmap("the native pixmap does not exist, or its server has gone away");
 
@@ -30,8 +31,11 @@ impl Pixmap {
         };
         let id = u32::try_from(native).ok().filter(|&id| !display.is_window(id)).ok_or(GONE)?;
         let geometry = display.geometry(id).ok_or(GONE)?;
-        let (depth, size) = (geometry.depth, [geometry.width.into(), geometry.height.into()]);
+        Self::within(display, id, geometry.depth, [geometry.width.into(), geometry.height.into()])
+    }
 
+    /// The top left corner of any drawable.
+    pub(super) fn within(display: &Arc<x11::Display>, id: u32, depth: u8, size: [u32; 2]) -> Result<Self> {
         let setup = display.connection.setup();
         let packing = setup.pixmap_formats.iter().find(|packing| packing.depth == depth).ok_or(GONE)?;
         let format = match (depth, packing.bits_per_pixel, setup.image_byte_order) {
@@ -55,7 +59,7 @@ impl Pixmap {
         self.size
     }
 
-    /// How the pixels of `read` and `write` lie. Row 0 is the bottom one, as in GL.
+    /// How the pixels of `read` lie. Row 0 is the bottom one, as in GL.
     pub fn layout(&self) -> Layout {
         self.layout
     }
@@ -73,7 +77,13 @@ impl Pixmap {
         image.data.get(..self.layout.slice_pitch).map(|pixels| self.flipped(pixels)).ok_or(GONE)
     }
 
-    /// Replaces every pixel with what `fill` writes, and returns once the server has them.
+    /// Replaces every pixel from a finished readback of this size, and returns once the server has them.
+    pub fn store(&self, readback: &Readback) -> Result<()> {
+        let mut copied = Ok(());
+        self.write(|pixels, layout| copied = readback.copy_to(pixels, layout))?;
+        Ok(copied?)
+    }
+
     pub fn write(&self, fill: impl FnOnce(&mut [u8], Layout)) -> Result<()> {
         let mut pixels = vec![0; self.layout.slice_pitch];
         fill(&mut pixels, self.layout);

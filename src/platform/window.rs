@@ -9,10 +9,10 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::swapchain::{Acquired, Pacing, Surface, Swapchain};
-use super::{Error, NativeDisplay, Result, metal, wayland, x11};
+use super::{Error, NativeDisplay, Pixmap, Result, metal, wayland, x11};
 use crate::format::Format;
-use crate::render::{Gpu, Image, Reason, Recorder, Rect};
-use crate::vulkan::Instance;
+use crate::render::{Gpu, Image, Reason, Recorder, Rect, Region};
+use crate::vulkan::{Adapter, Instance};
 
 /// How long a blocked swap sleeps before it looks whether its surface was destroyed.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -26,6 +26,11 @@ pub(super) trait NativeWindow: Send + Sync {
 
     /// The size for the next frame, or `None` where only Vulkan knows it.
     fn size(&self) -> Result<Option<[u32; 2]>>;
+
+    /// Where to put a frame of this size by way of the CPU, if the adapter's swapchain cannot show it.
+    fn detour(&self, _adapter: &Adapter, _size: [u32; 2]) -> Option<Result<Pixmap>> {
+        None
+    }
 
     /// Whether a present commits state that the program has set on the window. If so it happens inside the swap, and
     /// the methods below pace it.
@@ -150,6 +155,10 @@ impl Presenter {
         if self.is_gone {
             return Err(Error::WINDOW_GONE);
         }
+        let [width, height, _] = image.info().size;
+        if let Some(canvas) = self.native.detour(self.surface.adapter(), [width, height]) {
+            return copy_on_cpu(recorder, image, &canvas?, is_closing);
+        }
         // Vulkan lets only one thread use a swapchain, and a held present is issued by whoever releases it.
         if let Some(swapchain) = &mut self.swapchain {
             wait(is_closing, || Ok(swapchain.wait_until_issued(PATIENCE)?.then_some(())))?;
@@ -158,7 +167,6 @@ impl Presenter {
             wait(is_closing, || Ok(self.native.wait_for_turn(PATIENCE)?.then_some(())))?;
         }
 
-        let [width, height, _] = image.info().size;
         let pacing = match (paced, self.native.commits()) {
             (_, true) => Pacing::External,
             (true, false) => Pacing::Refresh,
@@ -186,6 +194,13 @@ impl Presenter {
         recorder.flush(Reason::Swap);
         Ok(())
     }
+}
+
+fn copy_on_cpu(recorder: &mut Recorder, image: &Arc<Image>, canvas: &Pixmap, is_closing: &AtomicBool) -> Result<()> {
+    let readback = recorder.read_image(image, Region { level: 0, offset: [0; 3], size: image.info().size })?;
+    let done = recorder.last_point();
+    wait(is_closing, || Ok(done.wait(PATIENCE.as_nanos() as u64)?.then_some(())))?;
+    canvas.store(&readback).map_err(|error| if let Error::Pixmap(_) = error { Error::WINDOW_GONE } else { error })
 }
 
 /// Repeats a wait that has a timeout until it gives a value, or the surface is destroyed.

@@ -11,8 +11,8 @@ use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, Screen, VisualCla
 use x11rb::xcb_ffi::XCBConnection;
 
 use super::window::{Claim, NativeWindow};
-use super::{Error, Kind, Result, Visual, probe};
-use crate::vulkan::Instance;
+use super::{Error, Kind, Pixmap, Result, Visual, probe};
+use crate::vulkan::{Adapter, Instance};
 
 static XLIB: LazyLock<Result<[Library; 2], libloading::Error>> = LazyLock::new(|| {
     // SAFETY: neither library has an initialiser with requirements.
@@ -121,13 +121,15 @@ impl AsRef<XCBConnection> for Display {
 pub(super) struct Window {
     display: Arc<Display>,
     id: u32,
+    depth: u8,
     _claim: Claim,
 }
 
 impl Window {
     pub(super) fn new(display: &Arc<Display>, native: usize) -> Result<Self> {
         let id = u32::try_from(native).ok().filter(|&id| display.is_window(id)).ok_or(Error::WINDOW_GONE)?;
-        Ok(Self { display: display.clone(), id, _claim: display.claim(id)? })
+        let depth = display.geometry(id).ok_or(Error::WINDOW_GONE)?.depth;
+        Ok(Self { display: display.clone(), id, depth, _claim: display.claim(id)? })
     }
 }
 
@@ -143,5 +145,11 @@ impl NativeWindow for Window {
     fn size(&self) -> Result<Option<[u32; 2]>> {
         let geometry = self.display.geometry(self.id).ok_or(Error::WINDOW_GONE)?;
         Ok(Some([geometry.width.into(), geometry.height.into()]))
+    }
+
+    /// In a window of depth 32, the swapchain of lavapipe 22 shows nothing. That of lavapipe 25 works.
+    fn detour(&self, adapter: &Adapter, size: [u32; 2]) -> Option<Result<Pixmap>> {
+        let version: u32 = adapter.driver.strip_prefix("llvmpipe Mesa ")?.split('.').next()?.parse().ok()?;
+        (self.depth == 32 && version < 25).then(|| Pixmap::within(&self.display, self.id, self.depth, size))
     }
 }

@@ -16,7 +16,8 @@ const WINDOW: (u32, i32) = (egl::SURFACE_TYPE, egl::WINDOW_BIT as i32);
 
 /// An RGB8 config for windows.
 fn opaque_config(display: &Display) -> EGLConfig {
-    display.config(&[WINDOW, (egl::RED_SIZE, 8), (egl::BUFFER_SIZE, 24)])
+    let is_rgb8 = |&config: &_| display.config_attribute(config, egl::BUFFER_SIZE) == 24;
+    display.configs(&[WINDOW]).into_iter().find(is_rgb8).expect("an RGB8 config")
 }
 
 fn size_of(surface: &Surface) -> [i32; 2] {

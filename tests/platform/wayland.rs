@@ -64,7 +64,8 @@ fn only_a_config_with_alpha_is_see_through() {
     let context = window.context(display, with_alpha);
     clear([0; 4]);
     surface(&context).swap();
-    session.await_pixel(0, 0, Weston::BACKDROP);
+    // SwiftShader's swapchains are always opaque on Wayland.
+    session.await_pixel(0, 0, if gl_string(gl::RENDERER).contains("SwiftShader") { BLACK } else { Weston::BACKDROP });
 }
 
 #[test]

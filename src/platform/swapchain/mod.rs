@@ -11,8 +11,8 @@ use ash::vk;
 use parking_lot::Mutex;
 pub(super) use surface::{Pacing, Surface};
 
-use super::Result;
-use crate::render::{self, Image, Recorder, Rect};
+use super::{Error, Result};
+use crate::render::{Image, Recorder, Rect};
 use crate::vulkan::{self, BinarySemaphore, CommandStream, Device, Ending, Point, QueueId, Wait};
 
 /// How many frames the CPU may be ahead of the GPU. More would only add latency.
@@ -66,7 +66,7 @@ pub(super) struct Swapchain {
     in_flight: VecDeque<(Point, Arc<BinarySemaphore>)>,
     spare: Option<Arc<BinarySemaphore>>,
     /// Gives the outcome of the last present, if we have yet to see it.
-    outcome: Option<mpsc::Receiver<vulkan::Result<Fit>>>,
+    outcome: Option<mpsc::Receiver<Result<Fit>>>,
     /// The queues that have presented.
     queues: Vec<QueueId>,
 }
@@ -135,7 +135,7 @@ impl Swapchain {
         };
         self.outcome = None;
         self.fit = self.fit.max(*outcome.as_ref().unwrap_or(&Fit::OutOfDate));
-        Ok(outcome.map(|_| true)?)
+        outcome.map(|_| true)
     }
 
     /// Gives `None` on a timeout. The last present must have been issued.
@@ -166,10 +166,7 @@ impl Swapchain {
         let (image, rendered) = &self.images[index as usize];
         recorder.wait(Wait::Binary(acquired.clone()));
         // The batch ends in the same way after a failure, which then is this present's outcome.
-        let copied = recorder.present(source, image).map_err(|error| match error {
-            render::Error::Device(error) => error,
-            render::Error::Pending(_) => unreachable!("a copy between images needs no result from the GPU"),
-        });
+        let copied = recorder.present(source, image).map_err(Error::from);
 
         // Damage is relative to the frame before.
         let is_incremental = !self.in_flight.is_empty()
@@ -180,7 +177,7 @@ impl Swapchain {
         let (handles, (sender, outcome)) = (self.handles.clone(), mpsc::sync_channel(1));
         let then = move |queue: vulkan::Result<vk::Queue>| {
             // Nobody listens if the window has been closed meanwhile.
-            sender.send(copied.and(queue).and_then(|queue| handles.present(queue, index, &damage))).ok();
+            sender.send(copied.and_then(|()| handles.present(queue?, index, &damage))).ok();
         };
         let ending = Ending { binary: Some(rendered.clone()), then: Some(Box::new(then)), ..Ending::default() };
         self.in_flight.push_back((recorder.fence_with(ending), acquired));
@@ -214,7 +211,7 @@ impl Drop for Swapchain {
 }
 
 impl Handles {
-    fn present(&self, queue: vk::Queue, index: u32, damage: &[vk::RectLayerKHR]) -> vulkan::Result<Fit> {
+    fn present(&self, queue: vk::Queue, index: u32, damage: &[vk::RectLayerKHR]) -> Result<Fit> {
         let Some(Raw { surface, swapchain, rendered }) = &*self.0.lock() else { return Ok(Fit::OutOfDate) };
         let (semaphores, swapchains, indices) = ([rendered[index as usize].raw()], [*swapchain], [index]);
         let region = [vk::PresentRegionKHR::default().rectangles(damage)];
@@ -230,7 +227,7 @@ impl Handles {
 }
 
 /// Reads the result of an acquire or a present, which on success says whether the swapchain is suboptimal.
-fn judge(device: &Device, result: ash::prelude::VkResult<bool>) -> vulkan::Result<Fit> {
+fn judge(device: &Device, result: ash::prelude::VkResult<bool>) -> Result<Fit> {
     match result {
         Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Fit::OutOfDate),
         _ => Ok(if device.check(result)? { Fit::Suboptimal } else { Fit::Good }),

@@ -8,6 +8,7 @@ use crate::format::{Format, Kind};
 use crate::platform::window::NativeWindow;
 use crate::platform::{Error, Result};
 use crate::render::{self, Gpu};
+use crate::vulkan::Adapter;
 
 /// What keeps a program from drawing frames faster than they are shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +57,10 @@ impl Surface {
         surface.format = choose_format(color, &formats).ok_or(Error::Mismatch("the window has no usable format"))?;
         surface.modes = modes;
         Ok(surface)
+    }
+
+    pub fn adapter(&self) -> &Adapter {
+        self.gpu.device().adapter
     }
 
     pub fn size(&self) -> Result<[u32; 2]> {
