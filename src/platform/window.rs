@@ -174,7 +174,8 @@ impl Presenter {
         };
         for _ in 0..MAX_SWAPCHAINS_PER_FRAME {
             if !self.swapchain.as_ref().is_some_and(|swapchain| swapchain.suits([width, height], pacing)) {
-                self.swapchain = Swapchain::new(&self.surface, [width, height], pacing, self.swapchain.take())?;
+                self.swapchain = None;
+                self.swapchain = Swapchain::new(&self.surface, [width, height], pacing)?;
             }
             let Some(swapchain) = &mut self.swapchain else { break };
             let Acquired::Image(slot) = wait(is_closing, || swapchain.acquire(PATIENCE))? else { continue };

@@ -61,13 +61,10 @@ impl Desktop {
     }
 
     /// A new 64x48 window, and a context that is current on it.
-    fn window_of(&self, config: EGLConfig) -> (u32, Context<'_>) {
+    fn window(&self) -> (u32, Context<'_>) {
+        let config = opaque_config(&self.display);
         let (window, surface) = self.x11.window_surface(&self.display, config, [64, 48]);
         (window, self.display.bare_context(config, None, &[]).on(surface))
-    }
-
-    fn window(&self) -> (u32, Context<'_>) {
-        self.window_of(opaque_config(&self.display))
     }
 }
 

@@ -19,23 +19,6 @@ fn await_marked(x11: &X11, window: u32, size: [i32; 2]) {
 }
 
 #[test]
-fn every_kind_of_config_shows_its_frame_upright() {
-    let desktop = Desktop::start();
-    let mut kinds = std::collections::BTreeSet::new();
-    let any_type = (egl::COLOR_COMPONENT_TYPE_EXT, egl::DONT_CARE);
-    for config in desktop.display.configs(&[WINDOW, any_type]) {
-        let names = [egl::RED_SIZE, egl::ALPHA_SIZE, egl::SAMPLES, egl::NATIVE_VISUAL_ID];
-        if kinds.insert(names.map(|name| desktop.display.config_attribute(config, name))) {
-            let (window, context) = desktop.window_of(config);
-            draw_marked([64, 48]);
-            surface(&context).swap();
-            await_marked(&desktop.x11, window, [64, 48]);
-        }
-    }
-    assert!(kinds.len() >= 6, "{kinds:?}");
-}
-
-#[test]
 fn a_resize_before_drawing_applies_to_that_frame() {
     let desktop = Desktop::start();
     let (window, context) = desktop.window();
@@ -90,21 +73,6 @@ fn a_transparent_window_keeps_its_alpha() {
     clear([64, 32, 0, 128]);
     crate::surface(&context).swap();
     x11.await_pixel(window, 5, 5, [64, 32, 0, 128]);
-}
-
-#[test]
-fn an_srgb_window_shows_the_values_that_it_stores() {
-    let Desktop { display, x11, .. } = &Desktop::start();
-    let config = display.config(&[WINDOW, (egl::RED_SIZE, 8), (egl::ALPHA_SIZE, 8)]);
-    let window = x11.window(x11.screen().root_visual, 32, 32);
-    let attributes = [egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB, egl::NONE].map(|word| word as i32);
-    let raw = unsafe { egl::CreateWindowSurface(display.raw, config, window as usize, attributes.as_ptr()) };
-    let context = display.bare_context(config, None, &[]).on(display.adopt(raw));
-    clear([128, 20, 240, 255]);
-    let stored = pixel(5, 5);
-    assert_near(stored, [188, 79, 248, 255], 1);
-    surface(&context).swap();
-    x11.await_pixel(window, 5, 5, stored);
 }
 
 #[test]

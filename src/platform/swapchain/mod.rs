@@ -72,19 +72,20 @@ pub(super) struct Swapchain {
 }
 
 impl Swapchain {
-    /// Replaces `old`, whose last present has been issued. Gives `None` while the window has no area.
-    pub fn new(surface: &Arc<Surface>, size: [u32; 2], pacing: Pacing, old: Option<Self>) -> Result<Option<Self>> {
+    /// Gives `None` while the window has no area.
+    ///
+    /// The surface's last swapchain must be gone. Passing that as `oldSwapchain` would have SwiftShader leak its images.
+    pub fn new(surface: &Arc<Surface>, size: [u32; 2], pacing: Pacing) -> Result<Option<Self>> {
         let device = surface.gpu.device();
-        let info = surface.describe(size, pacing)?.old_swapchain(old.as_ref().map(|old| old.raw).unwrap_or_default());
+        let info = surface.describe(size, pacing)?;
         let size = [info.image_extent.width, info.image_extent.height];
         if size.contains(&0) {
             return Ok(None);
         }
         log::debug!("new swapchain: {size:?}, {:?}, present mode {}", surface.format, info.present_mode.as_raw());
-        // SAFETY: the description is within what the surface offers, and no other thread uses the old swapchain.
+        // SAFETY: the description is within what the surface offers, and the surface has no other swapchain.
         let raw = device.check(unsafe { surface.functions.create_swapchain(&info, None) })?;
         let mut owned = Raw { surface: surface.clone(), swapchain: raw, rendered: Vec::new() };
-        drop(old);
 
         // SAFETY: the swapchain was just made.
         let images = device.check(unsafe { surface.functions.get_swapchain_images(raw) })?;
