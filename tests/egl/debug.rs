@@ -25,6 +25,14 @@ extern "C" fn listen(
     HEARD.lock().unwrap().push((error, unsafe { text(command) }, kind as u32, thread, object));
 }
 
+/// What the callback hears during `calls`.
+pub fn errors_of(calls: impl FnOnce()) -> Vec<Message> {
+    unsafe { egl::DebugMessageControlKHR(Some(listen), null()) };
+    calls();
+    unsafe { egl::DebugMessageControlKHR(None, null()) };
+    std::mem::take(&mut *HEARD.lock().unwrap())
+}
+
 fn hear_of_errors() {
     let context = Display::shared().context();
     let (dpy, success) = (context.display.raw, egl::SUCCESS as i32);

@@ -92,7 +92,7 @@ fn beside_mesa(order: impl FnOnce(&str) -> String) {
             refuses!(egl::DestroySyncKHR(display.raw, fence), BAD_PARAMETER);
 
             if display.string(egl::VENDOR) == "vkegl" {
-                accepts!(egl::BindAPI(egl::OPENGL_API));
+                assert_eq!(crate::debug::errors_of(|| _ = accepts!(egl::BindAPI(egl::OPENGL_API))), []);
                 refuses!(
                     egl::CreateContext(display.raw, null(), null(), attribs![egl::CONTEXT_MAJOR_VERSION => 3]),
                     BAD_MATCH

@@ -31,7 +31,10 @@ const ONLY_API: &str = "the only client API is OpenGL ES";
 
 #[unsafe(no_mangle)]
 extern "C" fn eglBindAPI(api: EGLenum) -> EGLBoolean {
-    call("eglBindAPI", NO_OBJECT, || Code::BadParameter.unless(api == token::OPENGL_ES_API, ONLY_API))
+    call("eglBindAPI", NO_OBJECT, || {
+        // libglvnd tells every vendor of an API that it has bound for another. That is no error of the program's.
+        Code::BadParameter.unless(api == token::OPENGL_ES_API || glvnd::bound_api() == Some(api), ONLY_API)
+    })
 }
 
 #[unsafe(no_mangle)]
