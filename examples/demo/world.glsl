@@ -7,7 +7,7 @@ const float TAU = 6.2831853;
 const float ZOOM = 2.6;
 const vec3 EYE = vec3(0.0, 2.3, 8.4);
 const vec3 CENTER = vec3(0.0, 1.95, 0.0);
-const vec3 SUN = normalize(vec3(-0.42, 0.012, -1.0));
+const vec3 SUN = normalize(vec3(-0.42, 0.0, -1.0));
 
 // From the camera's axes to the world's. It looks a little down.
 const mat3 VIEW = mat3(1.0, 0.0, 0.0, 0.0, 0.9928, -0.1197, 0.0, 0.1197, 0.9928);
