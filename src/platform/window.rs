@@ -182,14 +182,15 @@ impl Presenter {
 
             self.native.prepare_commit([width, height], paced).inspect_err(|_| swapchain.retire())?;
             swapchain.present(recorder, image, slot, damage);
-            if !self.native.commits() {
-                return swapchain.wait_until_issued(Duration::ZERO).map(drop);
+            let issued = match self.native.commits() {
+                true => wait(is_closing, || Ok(swapchain.wait_until_issued(PATIENCE)?.then_some(()))),
+                false => swapchain.wait_until_issued(Duration::ZERO).map(drop),
+            };
+            if issued.is_ok() && !swapchain.is_out_of_date() {
+                return Ok(());
             }
-            let issued = wait(is_closing, || Ok(swapchain.wait_until_issued(PATIENCE)?.then_some(())));
-            if issued.is_err() || swapchain.is_out_of_date() {
-                self.native.commit_failed();
-            }
-            return issued;
+            self.native.commit_failed();
+            issued?;
         }
         log::debug!("a frame was not shown: the window is empty, or keeps changing size");
         recorder.flush(Reason::Swap);

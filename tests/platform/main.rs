@@ -1,5 +1,6 @@
 //! Window surfaces on X11 and Wayland, checked by the pixels that reach a server of the test's own.
 
+mod faults;
 mod held;
 mod wayland;
 mod wayland_client;

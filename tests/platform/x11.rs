@@ -101,10 +101,9 @@ fn contexts_take_turns_on_one_window() {
     }
 }
 
-/// The process is the test's own, so that nothing else opens files or starts threads in it.
 #[test]
-fn resizing_leaves_files_threads_and_mappings_flat() {
-    in_child(&[], || {
+fn resizing_leaves_files_threads_mappings_and_vulkan_objects_flat() {
+    layer::Layer::run(|layer| {
         let desktop = Desktop::start();
         let (window, context) = desktop.window();
         let resize_often = |count: i32| {
@@ -117,10 +116,13 @@ fn resizing_leaves_files_threads_and_mappings_flat() {
             await_marked(&desktop.x11, window, [40, 200]);
             let entries = |folder| std::fs::read_dir(folder).unwrap().count();
             let mappings = std::fs::read_to_string("/proc/self/maps").unwrap().lines().count();
-            [entries("/proc/self/fd"), entries("/proc/self/task"), mappings]
+            [entries("/proc/self/fd"), entries("/proc/self/task"), mappings, layer.counts().alive.total() as usize]
         };
         set_interval(&desktop.display, 0);
         let (before, after) = (resize_often(20), resize_often(500));
-        assert!((0..3).all(|index| after[index] <= before[index] + [2, 2, 30][index]), "{before:?} became {after:?}");
+        assert!(
+            (0..4).all(|index| after[index] <= before[index] + [2, 2, 30, 10][index]),
+            "{before:?} became {after:?}"
+        );
     });
 }
