@@ -49,8 +49,8 @@ impl Capabilities {
             max_fragment_uniform_blocks: blocks,
             max_combined_uniform_blocks: 2 * blocks,
             max_uniform_block_size: block_size,
-            max_transform_feedback_interleaved_components: 64,
-            max_transform_feedback_separate_components: 4,
+            max_transform_feedback_interleaved_components: 128,
+            max_transform_feedback_separate_components: 128,
             max_transform_feedback_separate_attribs: FEEDBACK_BUFFERS as u32,
         };
         let extensions = essl::Extensions::all();

@@ -139,11 +139,10 @@ impl Context {
         Ok(())
     }
 
-    /// Makes the views and samplers that the program's textures lack. Making one view may undo another of the same
-    /// texture, so the search starts over each time.
+    /// Makes the views and samplers that the program's textures lack.
     #[inline]
     fn resolve_textures(&mut self, shared: &mut Shared) -> Result {
-        while let Some(executable) = self.program.as_ref().and_then(|it| it.get(&shared.key).executable.as_ref()) {
+        while let Some(executable) = self.executable(&shared.key) {
             ensure!(!executable.has_sampler_conflict, InvalidOperation, "samplers of different types use one unit");
             let mut slots = executable.samplers.iter().map(|slot| (usize::from(slot.unit), slot.kind, slot.ty.shadow));
             match slots.find(|&(unit, kind, shadow)| !self.units.all[unit].is_resolved(&shared.key, kind, shadow)) {
@@ -154,11 +153,15 @@ impl Context {
         Ok(())
     }
 
+    #[inline]
+    fn executable<'a>(&'a self, key: &'a Key) -> Option<&'a Executable> {
+        self.program.as_ref()?.get(key).executable.as_ref()
+    }
+
     #[cold]
     fn check_unmapped(&self, key: &Key, indexed: bool) -> Result {
         let vertex_array = self.vertex_arrays.bound(self.vertex_array);
-        let executable = self.program.as_ref().and_then(|program| program.get(key).executable.as_ref());
-        let bindings = executable.into_iter().flat_map(|executable| &executable.block_bindings);
+        let bindings = self.executable(key).into_iter().flat_map(|executable| &executable.block_bindings);
         let blocks = bindings.map(|&binding| &self.buffers.uniform[binding as usize]);
         let feedback = self.bound_feedback();
         let indexed_bindings = blocks.chain(feedback.buffers.iter().filter(|_| feedback.is_capturing()));

@@ -84,6 +84,7 @@ const EXTENSIONS: &[(&CStr, Features)] = &[
     (c"GL_KHR_no_error", ALWAYS),
     (c"GL_KHR_parallel_shader_compile", ALWAYS),
     (c"GL_KHR_robustness", ALWAYS),
+    (c"GL_NV_fbo_color_attachments", ALWAYS),
     (c"GL_NV_pack_subimage", ALWAYS),
     (c"GL_OES_EGL_image", ALWAYS),
     (c"GL_OES_EGL_image_external", ALWAYS),

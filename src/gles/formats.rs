@@ -3,7 +3,7 @@
 use super::enums::PixelFormat::{self, *};
 use super::enums::PixelType::{self, *};
 use super::enums::Token;
-use super::error::{Result, ensure, error};
+use super::error::{Result, error};
 use super::extensions::{ALWAYS, Features};
 use super::token as gl;
 use crate::format::{Bits, Format, Kind};
@@ -195,12 +195,12 @@ impl InternalFormat {
 
     /// The format that `glTexImage*` makes of its three format arguments.
     pub fn for_image(token: u32, pixels: PixelFormat, ty: PixelType, features: Features) -> Result<Self> {
-        let format = match PixelFormat::decode(token) {
-            Ok(named) => Self::from_pixels(pixels, ty).filter(|_| named == pixels),
-            Err(_) => {
-                let format = Self::sized(token, features).filter(|format| !format.row.types.is_empty());
-                ensure!(format.is_some(), InvalidValue, "{token:#06x} is not an uncompressed texture format");
-                format.filter(|format| format.accepts(pixels, ty))
+        let format = match Self::sized(token, features).filter(|format| !format.row.types.is_empty()) {
+            Some(sized) => sized.accepts(pixels, ty).then_some(sized),
+            None => {
+                let unknown = |_| error!(InvalidValue, "{token:#06x} is not an uncompressed texture format");
+                let named = PixelFormat::decode(token).map_err(unknown)?;
+                Self::from_pixels(pixels, ty).filter(|_| named == pixels)
             }
         };
         format.ok_or_else(|| error!(InvalidOperation, "the format {token:#06x} takes no {pixels:?} data of {ty:?}"))
@@ -250,9 +250,10 @@ impl InternalFormat {
         self.storage().is_color() && self.row.types == [F32]
     }
 
-    /// The unsized float formats of `GL_OES_texture_float` never are.
+    /// The unsized formats of `GL_OES_texture_float` and `GL_EXT_texture_type_2_10_10_10_REV` never are.
     pub fn is_renderable(self, features: Features) -> bool {
-        self.row.render.is_some_and(|needs| features.contains(needs)) && (self.sized || !self.is_float32())
+        let only_sampled = !self.sized && (self.is_float32() || self.storage() == Format::Rgb10A2);
+        !only_sampled && self.row.render.is_some_and(|needs| features.contains(needs))
     }
 
     /// Whether a colour format allows linear filters.

@@ -18,7 +18,10 @@ gl_tests! {
         let mapping = gl::MapBufferRange(ARRAY, 4, 4, gl::MAP_WRITE_BIT | gl::MAP_FLUSH_EXPLICIT_BIT);
         let state = [gl::BUFFER_MAPPED, gl::BUFFER_MAP_OFFSET, gl::BUFFER_MAP_LENGTH];
         assert_eq!(state.map(|name| queried(|out| gl::GetBufferParameteriv(ARRAY, name, out))), [1, 4, 4]);
-        assert_eq!(queried(|out: *mut usize| gl::GetBufferPointerv(ARRAY, gl::BUFFER_MAP_POINTER, out.cast())), mapping as usize);
+        assert_eq!(
+            queried(|out: *mut usize| gl::GetBufferPointerv(ARRAY, gl::BUFFER_MAP_POINTER, out.cast())),
+            mapping as usize
+        );
         *mapping.cast::<u8>().add(1) = 7;
         gl::FlushMappedBufferRange(ARRAY, 1, 1);
         gl::UnmapBuffer(ARRAY);
@@ -53,7 +56,8 @@ gl_tests! {
         clear(BLACK);
         assert_eq!(sample_2d(), GREEN);
         assert_eq!(contents::<[u8; 4]>(gl::PIXEL_UNPACK_BUFFER, 2), [RED, GREEN]);
-        refused! { INVALID_OPERATION: gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, 8 as _); }
+        gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, 8 as _);
+        expect_gl_error(gl::INVALID_OPERATION);
     }
 
     fn a_name_becomes_an_object_when_it_is_bound_and_may_be_any_number() {

@@ -16,7 +16,9 @@ fn show_attribute(ty: &str, position: &str) {
 /// Uses a program that captures `twice`, the vertex number doubled, and `pair`.
 unsafe fn capture(mode: u32) -> u32 {
     let vertex = "#version 300 es\nflat out int twice; flat out ivec2 pair;
-        void main() { twice = 2 * gl_VertexID; pair = ivec2(gl_InstanceID, 7); gl_Position = vec4(0); gl_PointSize = 1.; }";
+        void main() {
+            twice = 2 * gl_VertexID; pair = ivec2(gl_InstanceID, 7); gl_Position = vec4(0); gl_PointSize = 1.;
+        }";
     let names = [c"twice".as_ptr(), c"pair".as_ptr()];
     let prepare = |program| gl::TransformFeedbackVaryings(program, 2, names.as_ptr(), mode);
     let program = link(vertex, "#version 300 es\nvoid main() {}", prepare).unwrap();

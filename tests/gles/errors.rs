@@ -40,11 +40,15 @@ gl_tests! {
             NO_ERROR: image(0, gl::RGBA8UI, 4, gl::RGBA_INTEGER, gl::UNSIGNED_BYTE);
             INVALID_OPERATION: gl::GenerateMipmap(FLAT);
             INVALID_OPERATION: gl::CopyTexSubImage2D(FLAT, 0, 0, 0, 0, 0, 1, 1);
-            INVALID_VALUE: gl::TexSubImage2D(FLAT, 0, i32::MAX, 0, i32::MAX, 1, gl::RGBA_INTEGER, gl::UNSIGNED_BYTE, null());
+            INVALID_VALUE:
+                gl::TexSubImage2D(FLAT, 0, i32::MAX, 0, i32::MAX, 1, gl::RGBA_INTEGER, gl::UNSIGNED_BYTE, null());
             INVALID_OPERATION: gl::CopyTexImage2D(FLAT, 0, gl::RGB565, 0, 0, 1, 1, 0);
             INVALID_VALUE: gl::CompressedTexImage2D(FLAT, 0, gl::COMPRESSED_R11_EAC, 8, 8, 0, 8, null());
             NO_ERROR: gl::CompressedTexImage2D(FLAT, 0, gl::COMPRESSED_R11_EAC, 8, 8, 0, 32, null());
             INVALID_OPERATION: gl::CompressedTexSubImage2D(FLAT, 0, 2, 0, 4, 4, gl::COMPRESSED_R11_EAC, 8, null());
+            NO_ERROR: gl::TexImage3D(gl::TEXTURE_3D, 0, gl::R8 as i32, 1, 1, 1, 0, gl::RED, gl::UNSIGNED_BYTE, null());
+            INVALID_OPERATION:
+                gl::CompressedTexSubImage3D(gl::TEXTURE_3D, 0, 0, 0, 0, 4, 4, 1, gl::COMPRESSED_R11_EAC, 8, null());
             INVALID_OPERATION: gl::TexStorage2D(FLAT, 4, gl::RGBA8, 4, 4);
             INVALID_ENUM: gl::TexStorage2D(FLAT, 1, gl::RGBA, 4, 4);
         }

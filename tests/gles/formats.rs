@@ -64,7 +64,9 @@ gl_tests! {
         let dxt = [0xe0, 0x07, 0, 0, 0, 0, 0, 0];
         let s3tc = has_gl_extension("GL_EXT_texture_compression_s3tc");
         for (format, block, offered) in [
-            (gl::ETC1_RGB8_OES, etc, true), (gl::COMPRESSED_RGB8_ETC2, etc, true), (gl::COMPRESSED_RGB_S3TC_DXT1_EXT, dxt, s3tc),
+            (gl::ETC1_RGB8_OES, etc, true),
+            (gl::COMPRESSED_RGB8_ETC2, etc, true),
+            (gl::COMPRESSED_RGB_S3TC_DXT1_EXT, dxt, s3tc),
         ] {
             texture(FLAT);
             gl::CompressedTexImage2D(FLAT, 0, format, 3, 3, 0, 8, <[u8]>::as_ptr(&block).cast());
@@ -96,6 +98,20 @@ gl_tests! {
             assert_eq!(queried(read), [0, u16::MAX, 0, u16::MAX]);
         } else {
             expect_gl_error(gl::INVALID_ENUM);
+        }
+    }
+
+    fn unsized_formats_from_texture_extensions_are_not_renderable() {
+        framebuffer();
+        for (sized, ty) in [(gl::RGB10_A2, gl::UNSIGNED_INT_2_10_10_10_REV), (gl::RGBA32F, gl::FLOAT)] {
+            for (internal, status) in
+                [(sized, gl::FRAMEBUFFER_COMPLETE), (gl::RGBA, gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT)]
+            {
+                texel(internal, gl::RGBA, ty, &[0; 16]);
+                let name = gl_integer(gl::TEXTURE_BINDING_2D) as u32;
+                gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, FLAT, name, 0);
+                assert_eq!(gl::CheckFramebufferStatus(gl::FRAMEBUFFER), status);
+            }
         }
     }
 

@@ -60,12 +60,25 @@ gl_tests! {
 
     fn draw_buffers_route_outputs_to_layers() {
         let name = texture(gl::TEXTURE_3D);
-        gl::TexImage3D(gl::TEXTURE_3D, 0, gl::RGBA8 as i32, 1, 1, 3, 0, gl::RGBA, gl::UNSIGNED_BYTE, [BLACK; 3].as_ptr().cast());
+        gl::TexImage3D(
+            gl::TEXTURE_3D,
+            0,
+            gl::RGBA8 as i32,
+            1,
+            1,
+            3,
+            0,
+            gl::RGBA,
+            gl::UNSIGNED_BYTE,
+            [BLACK; 3].as_ptr().cast(),
+        );
         framebuffer();
         (0..3).for_each(|layer| gl::FramebufferTextureLayer(BOTH, COLOR + layer, name, 0, layer as i32));
         gl::DrawBuffers(3, [COLOR, gl::NONE, COLOR + 2].as_ptr());
         use_program(QUAD_VERTEX, "#extension GL_EXT_draw_buffers : require
-            void main() { gl_FragData[0] = vec4(1, 0, 0, 1); gl_FragData[1] = vec4(1); gl_FragData[2] = vec4(0, 0, 1, 1); }");
+            void main() {
+                gl_FragData[0] = vec4(1, 0, 0, 1); gl_FragData[1] = vec4(1); gl_FragData[2] = vec4(0, 0, 1, 1);
+            }");
         draw_quad();
         for (index, expected) in (COLOR..).zip([RED, BLACK, BLUE]) {
             gl::ReadBuffer(index);
@@ -125,6 +138,22 @@ gl_tests! {
         gl::Enable(gl::DEPTH_TEST);
         shade("", "vec4(1)");
         assert_eq!([drawn(), pixel(7, 8)], [GREEN, RED]);
+    }
+
+    fn a_blit_of_stencil_alone_leaves_depth() {
+        framebuffer();
+        attach(gl::DEPTH_STENCIL_ATTACHMENT, gl::DEPTH24_STENCIL8, 0);
+        gl::ClearBufferfi(gl::DEPTH_STENCIL, 0, 0.0, 5);
+        gl::BindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
+        gl::ClearBufferfi(gl::DEPTH_STENCIL, 0, 1.0, 0);
+        gl::BlitFramebuffer(0, 0, 16, 16, 0, 0, 16, 16, gl::STENCIL_BUFFER_BIT, gl::NEAREST);
+        gl::BindFramebuffer(BOTH, 0);
+        clear(BLACK);
+        gl::Enable(gl::DEPTH_TEST);
+        gl::Enable(gl::STENCIL_TEST);
+        gl::StencilFunc(gl::EQUAL, 5, 0xff);
+        shade("", "vec4(1)");
+        assert_eq!(drawn(), WHITE);
     }
 
     fn invalidation_spares_what_it_does_not_cover() {

@@ -61,7 +61,8 @@ gl_tests! {
 
     fn a_program_in_use_survives_a_failed_link_and_deletion() {
         let program = shade("", "vec4(0, 1, 0, 1)");
-        let [vertex, fragment] = queried(|out: *mut [u32; 2]| gl::GetAttachedShaders(program, 2, null_mut(), out.cast()));
+        let [vertex, fragment] =
+            queried(|out: *mut [u32; 2]| gl::GetAttachedShaders(program, 2, null_mut(), out.cast()));
         gl::DetachShader(program, fragment);
         assert_eq!([gl::IsShader(vertex), gl::IsShader(fragment)], [gl::TRUE, gl::FALSE]);
         gl::LinkProgram(program);

@@ -14,11 +14,19 @@ gl_tests! {
 
     fn limits_reach_what_the_specification_requires() {
         for (name, least) in [
-            (gl::MAX_TEXTURE_SIZE, 2048), (gl::MAX_3D_TEXTURE_SIZE, 256), (gl::MAX_ARRAY_TEXTURE_LAYERS, 256),
-            (gl::MAX_DRAW_BUFFERS, 4), (gl::MAX_SAMPLES, 4), (gl::MAX_VERTEX_ATTRIBS, 16), (gl::MAX_VARYING_VECTORS, 15),
-            (gl::MAX_VERTEX_UNIFORM_VECTORS, 256), (gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS, 32),
-            (gl::MAX_UNIFORM_BUFFER_BINDINGS, 24), (gl::MAX_UNIFORM_BLOCK_SIZE, 16384),
-            (gl::NUM_COMPRESSED_TEXTURE_FORMATS, 10), (gl::MAX_ELEMENT_INDEX, (1 << 24) - 1),
+            (gl::MAX_TEXTURE_SIZE, 2048),
+            (gl::MAX_3D_TEXTURE_SIZE, 256),
+            (gl::MAX_ARRAY_TEXTURE_LAYERS, 256),
+            (gl::MAX_DRAW_BUFFERS, 4),
+            (gl::MAX_SAMPLES, 4),
+            (gl::MAX_VERTEX_ATTRIBS, 16),
+            (gl::MAX_VARYING_VECTORS, 15),
+            (gl::MAX_VERTEX_UNIFORM_VECTORS, 256),
+            (gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS, 32),
+            (gl::MAX_UNIFORM_BUFFER_BINDINGS, 24),
+            (gl::MAX_UNIFORM_BLOCK_SIZE, 16384),
+            (gl::NUM_COMPRESSED_TEXTURE_FORMATS, 10),
+            (gl::MAX_ELEMENT_INDEX, (1 << 24) - 1),
         ] {
             assert!(gl_integer(name) >= least, "{name:#x}");
         }

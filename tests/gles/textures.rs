@@ -46,6 +46,23 @@ gl_tests! {
         assert_eq!([0, 1].map(sample_level), [BLUE, GREEN]);
     }
 
+    fn the_size_of_a_mipmap_is_known_under_any_filter() {
+        texture(FLAT);
+        gl::TexStorage2D(FLAT, 3, gl::RGBA8, 8, 4);
+        assert_eq!(sample("sampler2D", "vec2(textureSize(t, 2)) / 255., 0, 1"), [2, 1, 0, 255]);
+    }
+
+    fn one_level_is_drawn_from_another() {
+        let name = texture(FLAT);
+        fill_level(FLAT, 0, 2, GREEN);
+        fill_level(FLAT, 1, 1, RED);
+        framebuffer();
+        gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, FLAT, name, 1);
+        use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
+        draw_quad();
+        assert_eq!(pixel(0, 0), GREEN);
+    }
+
     fn a_cube_map_needs_all_its_faces() {
         texture(gl::TEXTURE_CUBE_MAP);
         for face in 0..6 {
@@ -71,7 +88,12 @@ gl_tests! {
         texture(FLAT);
         let mut data = [0u8; 24];
         data[19..22].copy_from_slice(&[0, 255, 0]);
-        for (name, value) in [(gl::UNPACK_ALIGNMENT, 8), (gl::UNPACK_ROW_LENGTH, 2), (gl::UNPACK_SKIP_ROWS, 1), (gl::UNPACK_SKIP_PIXELS, 1)] {
+        for (name, value) in [
+            (gl::UNPACK_ALIGNMENT, 8),
+            (gl::UNPACK_ROW_LENGTH, 2),
+            (gl::UNPACK_SKIP_ROWS, 1),
+            (gl::UNPACK_SKIP_PIXELS, 1),
+        ] {
             gl::PixelStorei(name, value);
         }
         gl::TexImage2D(FLAT, 0, gl::RGB as i32, 1, 2, 0, gl::RGB, gl::UNSIGNED_BYTE, data.as_ptr().cast());
@@ -144,7 +166,10 @@ gl_tests! {
         let target = gl::TEXTURE_EXTERNAL_OES;
         gl::BindTexture(target, generate(gl::GenTextures));
         let names = [gl::TEXTURE_MIN_FILTER, gl::TEXTURE_WRAP_S, gl::REQUIRED_TEXTURE_IMAGE_UNITS_OES];
-        assert_eq!(names.map(|name| queried(|out| gl::GetTexParameteriv(target, name, out)) as u32), [gl::LINEAR, gl::CLAMP_TO_EDGE, 1]);
+        assert_eq!(
+            names.map(|name| queried(|out| gl::GetTexParameteriv(target, name, out)) as u32),
+            [gl::LINEAR, gl::CLAMP_TO_EDGE, 1]
+        );
         refused! {
             INVALID_ENUM: filter(target, gl::LINEAR_MIPMAP_LINEAR);
             INVALID_ENUM: gl::GenerateMipmap(target);

@@ -170,6 +170,7 @@ impl Context {
     ) -> Result {
         let format = self.compressed_format(format)?;
         self.check_level(place.0.kind, place.1, 0)?;
+        ensure!(place.0.kind != TextureKind::Volume, InvalidOperation, "a 3D texture cannot be compressed");
         let blocks = blocks(format.storage(), size, length)?;
         let level = self.level_around(&shared.key, place, offset, size)?;
         ensure!(level.format == format, InvalidOperation, "the level has another format");

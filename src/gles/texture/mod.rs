@@ -34,16 +34,19 @@ pub struct Texture {
     base_level: u32,
     max_level: u32,
     immutable_levels: Option<u32>,
-    /// What is known of the texture when it is sampled without mipmaps, and with.
-    views: [Sampled; 2],
+    sampled: Sampled,
 }
 
-#[derive(Default)]
+/// What is known of a texture for sampling.
 enum Sampled {
-    #[default]
     Unknown,
     Incomplete,
-    Complete(Arc<View>, Filtering),
+    /// The view has all mipmaps if they are complete, as `textureSize` sees them whatever the filter.
+    Complete {
+        view: Arc<View>,
+        filtering: Filtering,
+        mipmapped: bool,
+    },
 }
 
 /// When the format of a texture allows linear filters (ES 3.0, section 3.8.13).
@@ -84,13 +87,13 @@ impl Texture {
             base_level: 0,
             max_level: 1000,
             immutable_levels: None,
-            views: Default::default(),
+            sampled: Sampled::Unknown,
         }
     }
 
-    /// The levels, for a change that the views will not survive.
+    /// The levels, for a change that the view will not survive.
     fn levels_mut(&mut self) -> &mut Levels {
-        self.views = Default::default();
+        self.sampled = Sampled::Unknown;
         &mut self.levels
     }
 
@@ -120,9 +123,10 @@ impl Texture {
     }
 
     /// Makes the view that shaders use. Returns whether levels moved for it.
-    fn resolve(&mut self, allocator: &mut Allocator, features: Features, mipmapped: bool) -> Result<bool> {
+    fn resolve(&mut self, allocator: &mut Allocator, features: Features) -> Result<bool> {
+        let mipmapped = self.complete_range(true).is_some();
         let Some(range) = self.complete_range(mipmapped) else {
-            self.views[usize::from(mipmapped)] = Sampled::Incomplete;
+            self.sampled = Sampled::Incomplete;
             return Ok(false);
         };
         let scattered = !self.levels.are_together(range.clone());
@@ -139,7 +143,7 @@ impl Texture {
             let (shape, levels) = (self.levels.shape(), range.len() as u32);
             let info = ViewInfo { shape, first_level: plane.level, levels, layer: plane.layer, swizzle };
             let view = View::sampled(&plane.image, &info)?;
-            self.views[usize::from(mipmapped)] = Sampled::Complete(view, Filtering::of(*format, features));
+            self.sampled = Sampled::Complete { view, filtering: Filtering::of(*format, features), mipmapped };
         }
         Ok(scattered)
     }
@@ -175,7 +179,7 @@ impl Texture {
         if before == (self.base_level, self.max_level, self.swizzle) {
             return Ok(Change::Nothing);
         }
-        self.views = Default::default();
+        self.sampled = Sampled::Unknown;
         Ok(Change::Levels)
     }
 }
@@ -215,7 +219,7 @@ impl Unit {
     fn state<'a>(&'a self, key: &'a Key, kind: TextureKind) -> (&'a Sampled, &'a Sampling) {
         let texture = self.textures[kind as usize].get(key);
         let sampling = self.sampler.as_ref().map_or(&texture.sampling, |sampler| sampler.get(key));
-        (&texture.views[usize::from(sampling.uses_mipmaps())], sampling)
+        (&texture.sampled, sampling)
     }
 
     /// What a shader samples, once `resolve_unit` has run; nothing if the texture is incomplete.
@@ -227,7 +231,9 @@ impl Unit {
         shadow: bool,
     ) -> Option<(&'a Arc<View>, &'a Arc<Sampler>)> {
         match self.state(key, kind) {
-            (Sampled::Complete(view, filtering), sampling) if filtering.allows(sampling) => {
+            (Sampled::Complete { view, filtering, mipmapped }, sampling)
+                if filtering.allows(sampling) && (*mipmapped || !sampling.uses_mipmaps()) =>
+            {
                 Some((view, sampling.resolved(shadow)?))
             }
             _ => None,
@@ -252,10 +258,10 @@ impl Context {
             None => &mut texture.get_mut(&mut shared.key).sampling,
         };
         sampling.resolve(&self.gpu, shadow)?;
-        let (mipmapped, features) = (sampling.uses_mipmaps(), self.capabilities.features);
+        let features = self.capabilities.features;
         let texture = texture.get_mut(&mut shared.key);
-        if matches!(texture.views[usize::from(mipmapped)], Sampled::Unknown) {
-            let moved = texture.resolve(&mut self.allocator(), features, mipmapped);
+        if matches!(texture.sampled, Sampled::Unknown) {
+            let moved = texture.resolve(&mut self.allocator(), features);
             if !matches!(moved, Ok(false)) {
                 self.images_changed(shared);
             }
