@@ -207,6 +207,18 @@ fn more_fences_can_be_awaited_than_connections_are_opened_for() {
 }
 
 #[test]
+fn a_program_that_has_grabbed_the_server_can_still_wait() {
+    run(|_, client, context| {
+        let fence = Fence::new(client);
+        x11rb::protocol::xproto::grab_server(&client.connection).unwrap();
+        let behind = fence.import().fence_behind(context.display);
+        behind.assert_stays_unsignaled();
+        fence.trigger();
+        behind.finish();
+    });
+}
+
+#[test]
 fn a_server_that_goes_away_frees_the_waiters() {
     let server = Xvfb::start();
     let client = connect(&server);

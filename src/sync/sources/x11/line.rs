@@ -1,9 +1,10 @@
 //! A private connection to an X server, which can be suspended until a fence is triggered.
 
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::net::TcpStream;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
@@ -12,6 +13,11 @@ use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt as _, CreateWind
 use x11rb::xcb_ffi::XCBConnection;
 
 use super::{Failure, VERSION};
+use crate::sync::watcher::{poll, readable, spawn};
+
+/// A server that the program has grabbed answers no other connection.
+const PATIENCE: Duration = Duration::from_millis(500);
+const NO_ANSWER: &str = "the server does not answer another connection";
 
 pub struct Line {
     connection: XCBConnection,
@@ -21,11 +27,17 @@ pub struct Line {
 }
 
 impl Line {
-    /// Connects to the server at the other end of `beside`.
+    /// Connects to the server at the other end of `beside`. xcb has no timeout for that, so another thread does it.
     pub fn open(beside: &XCBConnection, counted: Arc<()>) -> Result<Self, Failure> {
-        let (connection, _) = XCBConnection::connect(Some(&CString::new(server_name(beside.as_fd())?)?))?;
+        let (name, (sender, receiver)) = (CString::new(server_name(beside.as_fd())?)?, mpsc::channel());
+        spawn("vkegl-x11", move || _ = sender.send(Self::connect(&name, counted)))?;
+        receiver.recv_timeout(PATIENCE).map_err(|_| NO_ANSWER)?
+    }
+
+    fn connect(name: &CStr, counted: Arc<()>) -> Result<Self, Failure> {
+        let (connection, _) = XCBConnection::connect(Some(name))?;
         connection.sync_initialize(VERSION.0, VERSION.1)?.reply()?;
-        // So a wait is in place before a trigger and a reset that the program sends just after it.
+        // Once the server has begun on this line's requests, it goes on with them before any of the program's.
         connection.sync_set_priority(x11rb::NONE, 1)?;
         let (window, root) = (connection.generate_id()?, connection.setup().roots[0].root);
         let unmanaged = CreateWindowAux::new().override_redirect(1);
@@ -38,15 +50,24 @@ impl Line {
         self.connection.as_raw_fd()
     }
 
-    /// The event behind the wait is sent when the fence is triggered or destroyed, or at once if there is none.
+    /// The line resumes when the fence is triggered or destroyed, or at once if there is none. This returns when the
+    /// server has come to the wait, so that a trigger counts even if the program resets it at once.
     pub fn suspend_until(&self, fence: u32) -> Result<(), Failure> {
+        let echo = ClientMessageEvent::new(32, self.window, x11rb::NONE, [0; 5]);
+        self.connection.send_event(false, self.window, EventMask::NO_EVENT, echo)?;
         self.connection.sync_await_fence(&[fence])?;
-        let event = ClientMessageEvent::new(32, self.window, x11rb::NONE, [0; 5]);
-        self.connection.send_event(false, self.window, EventMask::NO_EVENT, event)?;
-        Ok(self.connection.flush()?)
+        self.connection.send_event(false, self.window, EventMask::NO_EVENT, echo)?;
+        self.connection.flush()?;
+
+        let deadline = Instant::now() + PATIENCE;
+        while !self.take_echo()? {
+            poll(&mut [readable(self.fd())], Some(deadline.checked_duration_since(Instant::now()).ok_or(NO_ANSWER)?));
+        }
+        Ok(())
     }
 
-    pub fn has_resumed(&self) -> Result<bool, Failure> {
+    /// Whether the next of the line's events to itself has come. After [`Self::suspend_until`], it has then resumed.
+    pub fn take_echo(&self) -> Result<bool, Failure> {
         while let Some(event) = self.connection.poll_for_event()? {
             if let Event::ClientMessage(_) = event {
                 return Ok(true);

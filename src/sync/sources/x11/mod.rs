@@ -7,6 +7,7 @@ mod line;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use x11rb::connection::RequestConnection;
@@ -28,10 +29,10 @@ const VERSION: (u8, u8) = (3, 1);
 /// A server takes only some hundreds of clients. Waits beyond this many at once fall back on the slow poll.
 const MAX_LINES: usize = 16;
 
-/// The server takes its clients in turn, so in this many round trips it gets to what another one had sent before.
-const ROUND_TRIPS_TO_SETTLE: usize = 3;
+/// How often to look again for a fence that is not there, and the pause in which the server serves its other clients.
+const RETRIES: (usize, Duration) = (8, Duration::from_millis(1));
 
-type Failure = Box<dyn std::error::Error>;
+type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 pub fn route() -> Route {
     match x11rb::xcb_ffi::load_libxcb() {
@@ -62,11 +63,16 @@ impl X11Server {
 
     /// `None` if `id` names no fence. The request that creates it may still be on its way on another connection.
     pub fn import(self: &Arc<Self>, id: u32) -> Result<Option<X11Fence>> {
-        if (0..ROUND_TRIPS_TO_SETTLE).all(|_| self.query(id).is_none()) {
+        let is_missing = || self.query(id).is_none();
+        if is_missing() && (0..RETRIES.0).inspect(|_| std::thread::sleep(RETRIES.1)).all(|_| is_missing()) {
             return Ok(None);
         }
-        let bridge = Mutex::new(Bridge::new(&self.hub, Await { server: self.clone(), id, line: None })?);
+        let bridge = Mutex::new(self.bridge(id)?);
         Ok(Some(X11Fence { server: self.clone(), id, is_gone: AtomicBool::new(false), bridge }))
+    }
+
+    fn bridge(self: &Arc<Self>, id: u32) -> Result<Bridge<Await>> {
+        Bridge::new(&self.hub, Await { server: self.clone(), id, line: None })
     }
 
     /// Whether the fence is triggered, or `None` if it or the server is gone. One round trip.
@@ -111,14 +117,16 @@ impl X11Fence {
 
     /// The point of the next trigger, or `None` if the fence is triggered now.
     pub fn point(&self) -> Result<Option<Point>> {
-        // Word of a trigger that has since been reset may be on its way to an earlier waiter, and must not count for
-        // this one. It has come after a second round trip, because the server serves our lines first.
-        let is_awaited = !self.bridge.lock().is_over();
-        if self.is_signaled() || is_awaited && self.is_signaled() {
+        if self.is_signaled() {
             return Ok(None);
         }
         let mut bridge = self.bridge.lock();
-        let point = if bridge.is_over() { bridge.arm(|_, _| Result::<()>::Ok(()))? } else { bridge.point() };
+        // Word of a trigger that has since been reset may be on its way to an earlier waiter, and must not count for
+        // this one. So that waiter keeps the old bridge.
+        if !bridge.is_over() {
+            *bridge = self.server.bridge(self.id)?;
+        }
+        let point = bridge.arm(|_, _| Result::<()>::Ok(()))?;
         bridge.watch().map(|()| Some(point))
     }
 }
@@ -134,7 +142,7 @@ struct Await {
 impl Foreign for Await {
     fn progress(&mut self) -> Progress {
         let outcome = match &self.line {
-            Some(line) => line.has_resumed(),
+            Some(line) => line.take_echo(),
             None => self.server.query(self.id).ok_or_else(|| "the fence is gone".into()),
         };
         match outcome {
