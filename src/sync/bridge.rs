@@ -101,11 +101,6 @@ impl<E: Foreign> Bridge<E> {
         state.phase == Phase::Over
     }
 
-    /// The point of the last event.
-    pub fn point(&self) -> Point {
-        self.0.point(self.0.state.lock().target)
-    }
-
     /// Has the timeline follow the event with no further call.
     pub fn watch(&self) -> Result<()> {
         let (span, mut state) = (&self.0, self.0.state.lock());
@@ -128,9 +123,7 @@ impl<E: Foreign> Drop for Bridge<E> {
     fn drop(&mut self) {
         let (span, mut state) = (&self.0, self.0.state.lock());
         span.update(&mut state);
-        // Every waiter holds a point, and so the timeline.
-        let is_held = Arc::strong_count(span.clock.timeline()) > 1;
-        if state.phase == Phase::Watched && (is_held || state.event().has_other_waiters()) {
+        if state.phase == Phase::Watched && span.has_waiters(&mut state) {
             state.phase = Phase::Orphaned;
             return;
         }
@@ -144,6 +137,11 @@ impl<E: Foreign> Drop for Bridge<E> {
 impl<E: Foreign> Span<E> {
     fn point(&self, value: u64) -> Point {
         Point { timeline: self.clock.timeline().clone(), value }
+    }
+
+    /// For a sync that has been destroyed. Every waiter holds a point, and so the timeline.
+    fn has_waiters(&self, state: &mut State<E>) -> bool {
+        Arc::strong_count(self.clock.timeline()) > 1 || state.event().has_other_waiters()
     }
 
     fn update(&self, state: &mut State<E>) {
@@ -182,7 +180,11 @@ impl<E: Foreign> Span<E> {
 
 impl<E: Foreign> Watched for Span<E> {
     fn look(&self) {
-        self.update(&mut self.state.lock());
+        let mut state = self.state.lock();
+        self.update(&mut state);
+        if state.phase == Phase::Orphaned && !self.has_waiters(&mut state) {
+            self.end(&mut state);
+        }
     }
 
     fn give_up(&self) {

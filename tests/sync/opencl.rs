@@ -180,6 +180,17 @@ fn it_holds_a_reference_until_the_event_is_replaced_or_the_sync_destroyed() {
 }
 
 #[test]
+fn the_event_of_a_destroyed_sync_is_released_when_its_last_waiter_gives_up() {
+    let event = user_event();
+    let sync = sync_of(Display::shared(), &event);
+    let waiter = Waiter::until(sync, Duration::from_secs(2));
+    sync.destroy().unwrap();
+    assert_eq!(waiter.result(), Ok(false));
+    eventually("the event was released", || references(&event) == 1);
+    end(&event, CL_COMPLETE);
+}
+
+#[test]
 fn with_no_event_or_one_that_is_over_it_starts_signaled() {
     let display = Display::shared();
     assert!(display.has_extension("EGL_KHR_cl_event2"));

@@ -162,29 +162,37 @@ impl SyncId {
     }
 }
 
-/// A thread that waits for a sync with no timeout.
+/// A thread that waits for a sync.
 pub struct Waiter(JoinHandle<Result<bool, u32>>);
 
 impl Waiter {
     /// Returns once the thread is blocked.
     pub fn on(sync: SyncId) -> Self {
-        Self::start(None, sync)
+        Self::until(sync, Duration::MAX)
+    }
+
+    pub fn until(sync: SyncId, timeout: Duration) -> Self {
+        Self::start(None, sync, timeout)
     }
 
     /// The same for a sync that may be one of GL, in the share group of `context`.
     pub fn beside(context: &Context<'static>, sync: SyncId) -> Self {
         let display = context.display;
-        Self::start(sync.is_of_gl().then(|| display.bare_context(display.rgba8(), Some(context), &[])), sync)
+        Self::start(
+            sync.is_of_gl().then(|| display.bare_context(display.rgba8(), Some(context), &[])),
+            sync,
+            Duration::MAX,
+        )
     }
 
-    fn start(context: Option<Context<'static>>, sync: SyncId) -> Self {
+    fn start(context: Option<Context<'static>>, sync: SyncId, timeout: Duration) -> Self {
         let (sender, receiver) = mpsc::channel();
         let thread = std::thread::spawn(move || {
             context.iter().for_each(Context::make_current);
             // The first call of a function looks up its address, which could be mistaken for the wait.
             assert_eq!(sync.client_wait(Duration::ZERO), Ok(false));
             sender.send(unsafe { libc::gettid() }).unwrap();
-            sync.client_wait(Duration::MAX)
+            sync.client_wait(timeout)
         });
         let (id, mut last, mut still_for) = (receiver.recv().unwrap(), None, 0);
         eventually("the waiter blocked", || {
