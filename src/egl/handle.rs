@@ -6,8 +6,8 @@
 use std::ffi::c_void;
 use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicU32, AtomicU64, fence};
 
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 
@@ -195,8 +195,9 @@ impl<T> Table<T> {
         object
     }
 
-    /// Removes every object of one display.
+    /// Removes every object of one display. An insert that this misses sees what the caller wrote beforehand.
     pub fn drain(&self, owner: Owner) -> Vec<T> {
+        fence(SeqCst);
         let occupant = |index| Some(Handle::pack(self.kind, self.slot(index)?.stamp().generation(), index));
         (0..self.supply.used.load(Acquire)).filter_map(|index| self.remove(owner, occupant(index)?)).collect()
     }
@@ -233,7 +234,10 @@ impl<T> Table<T> {
         let index = index.unwrap_or_else(|_| panic!("no {:?} handle is left", self.kind));
         let (block, offset) = locate(index);
         let size = 1_usize << (block as u32 + FIRST_BLOCK_BITS);
-        (index, &self.blocks[block].get_or_init(|| (0..size).map(|_| Slot::new()).collect())[offset])
+        let slots = self.blocks[block].get_or_init(|| (0..size).map(|_| Slot::new()).collect());
+        // Pairs with the one in `drain`.
+        fence(SeqCst);
+        (index, &slots[offset])
     }
 }
 

@@ -48,6 +48,29 @@ pub fn exists(owner: Owner, handle: Handle) -> bool {
 /// `eglCreateSync` and its twins, which differ in the code for a type that they do not know.
 #[inline]
 pub fn create(display: &'static Display, kind: u32, attributes: Attributes, unknown_type: Code) -> Result<Handle> {
+    let is_plain_fence = kind == token::SYNC_FENCE && attributes.count() == 0;
+    match is_plain_fence.then(|| create_plain_fence(display)).flatten() {
+        Some(handle) => Ok(handle),
+        None => create_any(display, kind, attributes, unknown_type),
+    }
+}
+
+/// Programs that do not reuse their syncs make these all the time, so it does without the display's lock. `None`
+/// leaves it to [`create_any`] to name the error.
+#[inline]
+fn create_plain_fence(display: &Display) -> Option<Handle> {
+    let epoch = display.epoch();
+    let point = current::with_context(display, |context| context.recorder().fence())?;
+    let handle = SYNCS.insert(display.id(), sync::fence_at(Some(point)));
+    // An `eglTerminate` on another thread may have missed it.
+    if display.epoch() != epoch {
+        SYNCS.remove(display.id(), handle);
+    }
+    Some(handle)
+}
+
+#[inline(never)]
+fn create_any(display: &'static Display, kind: u32, attributes: Attributes, unknown_type: Code) -> Result<Handle> {
     let session = display.session()?;
     let hub = &session.syncs.hub;
     let kind = hub.kind(kind).map_err(|reason| unknown_type.because(format!("no sync of type {kind:#x}: {reason}")))?;
@@ -75,7 +98,7 @@ impl SyncRef {
         SYNCS.remove(self.display.id(), self.handle).map(drop).ok_or_else(no_such_sync)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn attribute(self, name: u32) -> Result<u32> {
         match name {
             token::SYNC_STATUS => Ok(if self.is_signaled()? { token::SIGNALED } else { token::UNSIGNALED }),
@@ -83,6 +106,7 @@ impl SyncRef {
         }
     }
 
+    #[inline(never)]
     fn fixed_attribute(self, name: u32) -> Result<u32> {
         let sync = self.lock()?;
         match name {

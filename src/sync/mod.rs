@@ -20,6 +20,7 @@ pub use hub::Hub;
 pub use object::SyncObject;
 pub use source::{Error, Kind, Path, Request, Result, Route, SYNC_STATUS, Source};
 pub use sources::cuda::cuda_device;
+pub use sources::fence::fence_at;
 pub use sources::metal::MetalEvent;
 pub use sources::native::{Duplicate, NativeFence};
 pub use sources::x11::{X11Fence, X11Server};

@@ -22,13 +22,17 @@ impl SyncObject {
         Self { kind, condition, pending: None, source: Box::new(source) }
     }
 
+    /// Gives a new sync the point that its source would have armed it with.
+    #[inline]
+    pub fn waiting_for(self, pending: Option<Point>) -> Self {
+        Self { pending, ..self }
+    }
+
     /// Links a new sync to its first event, unless it is to start `signaled`.
     #[inline]
     pub fn armed_unless(mut self, signaled: bool, request: &mut Request) -> Result<Self> {
-        if !signaled {
-            self.pending = self.source.arm(request)?;
-        }
-        Ok(self)
+        let pending = if signaled { None } else { self.source.arm(request)? };
+        Ok(self.waiting_for(pending))
     }
 
     pub fn kind(&self) -> &'static Kind {

@@ -10,7 +10,7 @@ use crate::fence::{FenceType, hold};
 use crate::process::eventually;
 use crate::setup::{Setup, function};
 use crate::suite::Producer;
-use crate::syncs::{SIGNALED, SyncId, outcome};
+use crate::syncs::{Attributes, SIGNALED, SyncId, outcome};
 
 const TYPE: u32 = egl::SYNC_METAL_SHARED_EVENT_ANGLE;
 const OBJECT: u32 = egl::SYNC_METAL_SHARED_EVENT_OBJECT_ANGLE;
@@ -153,7 +153,7 @@ fn the_value_is_given_in_halves_or_is_one_more_with_wrap_around() {
         let _context = display.context();
         let high = 1 << 32;
         // The event's value before, the attributes, and its value after. An event never goes back.
-        let cases: [(u64, &[(u32, isize)], u64); 7] = [
+        let cases: [(u64, &Attributes, u64); 7] = [
             (41, &[], 42),
             (high - 1, &[], high),
             (5, &[(LO, 9)], 9),

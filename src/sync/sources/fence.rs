@@ -20,7 +20,14 @@ pub static KIND: Kind = Kind {
 };
 
 fn create(_: &Arc<Hub>, request: &mut Request) -> Result<SyncObject> {
-    SyncObject::new(&KIND, Some(PRIOR_COMMANDS_COMPLETE), Fence).armed_unless(request.starts_signaled()?, request)
+    let pending = if request.starts_signaled()? { None } else { Fence.arm(request)? };
+    Ok(fence_at(pending))
+}
+
+/// A fence sync that waits for `pending`, if anything. It needs nothing of its display.
+#[inline]
+pub fn fence_at(pending: Option<Point>) -> SyncObject {
+    SyncObject::new(&KIND, Some(PRIOR_COMMANDS_COMPLETE), Fence).waiting_for(pending)
 }
 
 struct Fence;

@@ -1,7 +1,7 @@
 //! The sources of events. To add one, write its module and give it a row in [`KINDS`].
 
 pub mod cuda;
-mod fence;
+pub mod fence;
 pub mod metal;
 pub mod native;
 mod opencl;

@@ -64,8 +64,11 @@ fn is_done(result: Result<()>) -> Result<bool> {
     }
 }
 
-/// Each device with its UUID, or why there is none. This starts the driver.
-static DEVICES: LazyLock<std::result::Result<Vec<(sys::CUdevice, [u8; 16])>, String>> = LazyLock::new(|| {
+/// Each device, with its UUID.
+type Devices = Vec<(sys::CUdevice, [u8; 16])>;
+
+/// Or why there are none. This starts the driver.
+static DEVICES: LazyLock<std::result::Result<Devices, String>> = LazyLock::new(|| {
     // SAFETY: the driver's initialisers have no requirements. With it loaded, `cudarc` is sure to find a library.
     let (_driver, library) =
         unsafe { (Library::new("libcuda.so.1").map_err(|_| "libcuda.so.1 cannot be loaded")?, sys::culib()) };
@@ -77,7 +80,7 @@ static DEVICES: LazyLock<std::result::Result<Vec<(sys::CUdevice, [u8; 16])>, Str
     list_devices().map_err(|error| format!("the CUDA driver does not start: {error}"))
 });
 
-fn list_devices() -> Result<Vec<(sys::CUdevice, [u8; 16])>> {
+fn list_devices() -> Result<Devices> {
     // SAFETY: each call is given room for its result.
     unsafe {
         let mut count = 0;
