@@ -12,7 +12,7 @@ unsafe fn texel(internal: u32, format: u32, ty: u32, data: &[u8]) {
 gl_tests! {
     fn colour_formats_sample_with_their_missing_channels_filled_in() {
         let half = 0.5f32.to_le_bytes();
-        let cases: [(u32, u32, u32, &[u8], [u8; 4]); 16] = [
+        let cases: [(_, _, _, &[u8], _); _] = [
             (gl::ALPHA, gl::ALPHA, gl::UNSIGNED_BYTE, &[9], [0, 0, 0, 9]),
             (gl::LUMINANCE, gl::LUMINANCE, gl::FLOAT, &half, [128, 128, 128, 255]),
             (gl::LUMINANCE_ALPHA, gl::LUMINANCE_ALPHA, gl::HALF_FLOAT_OES, &[0, 0x3c, 0, 0], [255, 255, 255, 0]),

@@ -21,6 +21,7 @@ pub enum ExportTarget {
 
 /// Why no `EGLImage` can be made, by the name of the EGL error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(clippy::enum_variant_names, reason = "these are the names of EGL's errors")]
 pub enum ExportError {
     BadParameter(&'static str),
     BadMatch(&'static str),
