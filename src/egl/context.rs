@@ -77,6 +77,20 @@ impl Context {
         }
     }
 
+    /// Works on the objects that this context shares, whether or not it is current anywhere.
+    pub(super) fn with_share_group<R>(&self, work: impl Fn(&mut gles::Context) -> R) -> Result<R> {
+        let if_member =
+            |state: &mut gles::Context| Arc::ptr_eq(state.share_group(), &self.share_group).then(|| work(state));
+        if let Some(result) =
+            gles::with_current(if_member).flatten().or_else(|| self.resting.lock().as_deref_mut().map(&work))
+        {
+            return Ok(result);
+        }
+        // Another thread has the state, so a new member of the group stands in.
+        let session = self.display.session()?;
+        Ok(work(&mut *gles::Context::new(&session.gpu, self.options, Some(&self.share_group), session.host.clone())?))
+    }
+
     /// Takes the GL state for the calling thread.
     #[inline]
     pub(super) fn check_out(&self) -> Result<Box<gles::Context>> {

@@ -40,6 +40,8 @@ const OBJECTS: &[(u32, Exists)] = &[
     (token::OBJECT_DISPLAY_KHR, |display, handle| display.handle() == handle.raw()),
     (token::OBJECT_CONTEXT_KHR, |display, handle| Context::get(display, handle).is_ok()),
     (token::OBJECT_SURFACE_KHR, |display, handle| Surface::get(display, handle).is_ok()),
+    (token::OBJECT_IMAGE_KHR, |display, handle| super::image::get(display.id(), handle).is_ok()),
+    (token::OBJECT_STREAM_KHR, |display, handle| super::stream::get(display, handle).is_ok()),
     (token::OBJECT_SYNC_KHR, |display, handle| sync::exists(display.id(), handle)),
 ];
 

@@ -31,7 +31,7 @@ impl Device {
                 Ok(ordinal) => Ok(ordinal as isize),
                 Err(reason) => Err(Code::BadAttribute.because(reason)),
             },
-            _ => Err(Error::unknown_attribute(name)),
+            _ => super::vulkan::attribute(self.0, name),
         }
     }
 

@@ -52,6 +52,10 @@ impl Display {
         displays.find(|display| display.request == request).ok_or_else(|| Code::BadAlloc.because("too many displays"))
     }
 
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        SLOTS.iter().map_while(|slot| slot.get().map(|display| &**display))
+    }
+
     /// The display that `handle` names, initialized or not.
     #[inline]
     pub fn get(handle: *mut c_void) -> Result<&'static Self> {
@@ -141,9 +145,12 @@ impl Display {
         }
     }
 
-    pub fn attribute(&self, name: u32) -> Result<isize> {
+    pub fn attribute(&'static self, name: u32) -> Result<isize> {
         match name {
-            token::DEVICE_EXT => Ok(Device(self.gpu()?.device().adapter).handle() as isize),
+            token::DEVICE_EXT => {
+                super::vulkan::note_asked(self);
+                Ok(Device(self.gpu()?.device().adapter).handle() as isize)
+            }
             token::TRACK_REFERENCES_KHR => Ok(self.request.tracks_references.into()),
             _ => Err(Error::unknown_attribute(name)),
         }

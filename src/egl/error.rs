@@ -26,6 +26,8 @@ pub enum Code {
     BadSurface = token::BAD_SURFACE,
     ContextLost = token::CONTEXT_LOST,
     BadDevice = token::BAD_DEVICE_EXT,
+    BadStream = token::BAD_STREAM_KHR,
+    BadState = token::BAD_STATE_KHR,
 }
 
 impl Code {

@@ -45,6 +45,15 @@ impl Handle {
         Self(raw.addr())
     }
 
+    /// The handle as the layers below keep it.
+    pub fn name(self) -> usize {
+        self.0
+    }
+
+    pub fn from_name(name: usize) -> Self {
+        Self(name)
+    }
+
     pub fn raw(self) -> *mut c_void {
         std::ptr::without_provenance_mut(self.0)
     }

@@ -3,7 +3,8 @@
 use std::ffi::c_void;
 use std::sync::{Arc, OnceLock};
 
-use super::{Code, Result};
+use super::handle::{Handle, Owner};
+use super::{Code, Result, image};
 use crate::gles::{self, BlobCache, SharedImage};
 use crate::platform::NativeDisplay;
 use crate::sync::{Hub, X11Server};
@@ -12,17 +13,18 @@ pub type SetBlob = unsafe extern "C" fn(*const c_void, isize, *const c_void, isi
 pub type GetBlob = unsafe extern "C" fn(*const c_void, isize, *mut c_void, isize) -> isize;
 
 pub struct Host {
+    owner: Owner,
     blobs: OnceLock<Blobs>,
     x11_server: Option<Arc<X11Server>>,
 }
 
 impl Host {
-    pub fn new(native: &NativeDisplay, hub: &Arc<Hub>) -> Self {
+    pub fn new(owner: Owner, native: &NativeDisplay, hub: &Arc<Hub>) -> Self {
         let x11_server = match native {
             NativeDisplay::X11(display) => X11Server::new(hub, display.clone()),
             _ => None,
         };
-        Self { blobs: OnceLock::new(), x11_server }
+        Self { owner, blobs: OnceLock::new(), x11_server }
     }
 
     /// `eglSetBlobCacheFuncsANDROID`.
@@ -33,8 +35,8 @@ impl Host {
 }
 
 impl gles::Host for Host {
-    fn image(&self, _handle: usize) -> Option<SharedImage> {
-        None
+    fn image(&self, handle: usize) -> Option<SharedImage> {
+        image::get(self.owner, Handle::from_name(handle)).ok()
     }
 
     fn blob_cache(&self) -> Option<&dyn BlobCache> {

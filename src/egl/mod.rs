@@ -11,14 +11,17 @@ mod error;
 pub mod extensions;
 pub mod handle;
 pub mod host;
+pub mod image;
 pub mod process;
 mod request;
 mod session;
+pub mod stream;
 pub mod surface;
 pub mod sync;
 mod text;
 pub mod thread;
 pub mod token;
+pub mod vulkan;
 
 pub use attributes::{Attribute, Attributes};
 pub use config::{Config, Configs};

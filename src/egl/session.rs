@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::sync::DisplaySyncs;
-use super::{Configs, Display, Host, Request, Result, context, surface};
+use super::vulkan::Exports;
+use super::{Configs, Display, Host, Request, Result, context, image, stream, surface};
 use crate::platform::NativeDisplay;
 use crate::render::Gpu;
 use crate::vulkan::Device;
@@ -15,6 +16,7 @@ pub struct Session {
     pub configs: Configs,
     pub syncs: DisplaySyncs,
     pub host: Arc<Host>,
+    pub exports: Exports,
 }
 
 impl Session {
@@ -25,14 +27,16 @@ impl Session {
         log::info!("initialized a display on {} ({})", adapter.name, adapter.driver);
         let configs = Configs::new(display.id(), &gpu, &native);
         let syncs = DisplaySyncs::new(display.id(), gpu.device());
-        let host = Arc::new(Host::new(&native, &syncs.hub));
-        Ok(Self { gpu, native, configs, syncs, host })
+        let host = Arc::new(Host::new(display.id(), &native, &syncs.hub));
+        Ok(Self { gpu, native, configs, syncs, host, exports: Exports::default() })
     }
 
     /// Invalidates every handle. A context that is current lives on with its surfaces, and keeps the device open.
     pub(super) fn close(self, display: &Display) {
-        // First, as other threads may be waiting for work that is held behind a sync.
+        // These two first, as other threads may be waiting for a frame, or for work that is held behind a sync.
+        stream::destroy_all(display);
         self.syncs.terminate();
+        image::destroy_all(display);
         surface::destroy_all(display);
         context::destroy_all(display);
         self.gpu.shut_down();

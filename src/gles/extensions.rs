@@ -53,6 +53,7 @@ pub const ALWAYS: Features = Features::empty();
 
 const EXTENSIONS: &[(&CStr, Features)] = &[
     (c"GL_ANGLE_instanced_arrays", ALWAYS),
+    (c"GL_ANGLE_vulkan_image", ALWAYS),
     (c"GL_EXT_blend_minmax", ALWAYS),
     (c"GL_EXT_color_buffer_float", Features::FLOAT_COLOR),
     (c"GL_EXT_color_buffer_half_float", Features::HALF_FLOAT_COLOR),
@@ -84,6 +85,7 @@ const EXTENSIONS: &[(&CStr, Features)] = &[
     (c"GL_KHR_no_error", ALWAYS),
     (c"GL_KHR_parallel_shader_compile", ALWAYS),
     (c"GL_KHR_robustness", ALWAYS),
+    (c"GL_NV_EGL_stream_consumer_external", ALWAYS),
     (c"GL_NV_fbo_color_attachments", ALWAYS),
     (c"GL_NV_pack_subimage", ALWAYS),
     (c"GL_OES_EGL_image", ALWAYS),

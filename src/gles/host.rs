@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::render::{self, Image, Plane, Recorder};
 use crate::sync::X11Server;
+use crate::vulkan::Point;
 
 /// The attributes that a context is created with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,10 +66,12 @@ pub struct SharedImage {
     pub plane: Plane,
     /// Held by the `EGLImage` and by each sibling, so that one can tell whether it still has company.
     pub(super) siblings: Arc<()>,
+    /// The end of the copy that brought the pixels here, if there was one.
+    pub moved: Option<Point>,
 }
 
 impl SharedImage {
-    pub fn new(plane: Plane) -> Self {
-        Self { plane, siblings: Arc::new(()) }
+    pub fn whole(image: Arc<Image>) -> Self {
+        Self { plane: Plane { image, level: 0, layer: 0 }, siblings: Arc::new(()), moved: None }
     }
 }

@@ -41,6 +41,6 @@ pub use error::{Code, Error, Result};
 pub use host::{BlobCache, Buffers, ContextOptions, Drawable, Host, SharedImage};
 pub use program::Variable;
 pub use share::{ShareGroup, Shared};
-pub use texture::{ExportError, ExportTarget, TexImageBinding};
+pub use texture::{ExportError, ExportTarget, StreamTexture, TexImageBinding};
 pub use transfer::Pixels;
 pub use vertex_array::Constant;

@@ -87,9 +87,13 @@ impl Context {
     }
 
     pub fn export_renderbuffer(&mut self, name: u32) -> Result<SharedImage, ExportError> {
-        let shared = &mut *self.share_group().shared.lock();
+        let group = self.share_group().clone();
+        let shared = &mut *group.shared.lock();
+        // The pixels may move.
+        shared.epoch += 1;
+        shared.image_epoch += 1;
         match shared.renderbuffers.get(name).map(|renderbuffer| renderbuffer.get_mut(&mut shared.key)) {
-            Some(Renderbuffer { storage: Some(storage), samples: 0 }) => storage.export(0),
+            Some(Renderbuffer { storage: Some(storage), samples: 0 }) => storage.export_whole(&mut self.allocator()),
             _ => Err(ExportError::BadParameter("the name is not of a renderbuffer with single-sampled storage")),
         }
     }

@@ -23,11 +23,13 @@ pub(super) struct List {
     pub vertices: Vec<VertexBinding>,
     /// Images that may have no layout yet.
     pub fresh: Vec<Arc<Image>>,
+    /// Images that belong to others between batches.
+    pub dma_bufs: Vec<Arc<Image>>,
 }
 
 impl List {
     pub fn clear(&mut self) {
-        let Self { commands, in_passes, states, clears, constants, descriptors, vertices, fresh } = self;
+        let Self { commands, in_passes, states, clears, constants, descriptors, vertices, fresh, dma_bufs } = self;
         commands.clear();
         in_passes.clear();
         states.clear();
@@ -36,6 +38,7 @@ impl List {
         descriptors.clear();
         vertices.clear();
         fresh.clear();
+        dma_bufs.clear();
     }
 
     pub fn len(&self) -> usize {
@@ -93,6 +96,15 @@ pub(super) enum Command {
     Present {
         from: Arc<Image>,
         to: Arc<Image>,
+    },
+    /// Other Vulkan code has left the image in this layout.
+    TakeOver {
+        image: Arc<Image>,
+        layout: vk::ImageLayout,
+    },
+    /// Other Vulkan code uses the image next.
+    HandOver {
+        image: Arc<Image>,
     },
     Timestamp {
         slot: u32,

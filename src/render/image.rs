@@ -6,7 +6,9 @@ use std::sync::atomic::AtomicBool;
 
 use ash::vk::{self, ImageUsageFlags as Usage};
 
+use super::dma_buf::DmaBuf;
 use super::encode::Access;
+use super::external::Creation;
 use super::formats::Stored;
 use super::usage::LastUse;
 use super::{Gpu, Result, Support};
@@ -96,12 +98,19 @@ pub struct Image {
     pub(super) fresh: AtomicBool,
     pub(super) last_use: LastUse,
     pub(super) device: Arc<Device>,
-    backing: Backing,
+    pub(super) backing: Backing,
 }
 
-enum Backing {
-    Owned { _memory: Memory },
-    Borrowed { _owner: Arc<dyn Any + Send + Sync> },
+pub(super) enum Backing {
+    Owned {
+        _memory: Memory,
+    },
+    Borrowed {
+        _owner: Arc<dyn Any + Send + Sync>,
+    },
+    /// A program's own.
+    Wrapped(Creation),
+    DmaBuf(Creation, Box<DmaBuf>),
 }
 
 impl Image {
@@ -134,7 +143,14 @@ impl Image {
         Self::assemble(gpu, raw, &info, Access::PRESENT, false, Backing::Borrowed { _owner: owner })
     }
 
-    fn assemble(gpu: &Gpu, raw: vk::Image, info: &ImageInfo, rest: Access, fresh: bool, backing: Backing) -> Arc<Self> {
+    pub(super) fn assemble(
+        gpu: &Gpu,
+        raw: vk::Image,
+        info: &ImageInfo,
+        rest: Access,
+        fresh: bool,
+        backing: Backing,
+    ) -> Arc<Self> {
         Arc::new(Self {
             info: *info,
             raw,
@@ -215,7 +231,7 @@ impl Drop for Image {
 }
 
 /// The Vulkan image for `info`, and the state that it rests in.
-fn describe(info: &ImageInfo, stored: &Stored) -> (vk::ImageCreateInfo<'static>, Access) {
+pub(super) fn describe(info: &ImageInfo, stored: &Stored) -> (vk::ImageCreateInfo<'static>, Access) {
     let is_color = stored.format.is_color();
     let sampled = info.role == Role::Texture && info.samples == 1 && stored.support.sample;
     let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;

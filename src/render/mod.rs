@@ -8,8 +8,10 @@
 mod batch;
 mod buffer;
 mod command;
+mod dma_buf;
 mod draw_call;
 mod encode;
+mod external;
 mod formats;
 mod gpu;
 mod image;
@@ -30,7 +32,9 @@ mod vertex_format;
 mod view;
 
 pub use buffer::{Buffer, BufferRange, BufferUse, Readback};
+pub use dma_buf::{DmaBufError, DmaBufLayout, DmaBufPlane, LINEAR};
 pub use draw_call::{Attribute, ClientMemory, Data, Dirty, Draw, DrawState, IndexType, Mode};
+pub use external::format_of;
 pub use formats::{Support, vk_format};
 pub use gpu::Gpu;
 pub use image::{Image, ImageInfo, Plane, Region, Role, Shape};

@@ -82,6 +82,11 @@ impl SyncObject {
         Ok(())
     }
 
+    /// Unsignals a fence, and links it to a point of somebody else's commands.
+    pub fn follow(&mut self, point: Point) {
+        self.pending = Some(point);
+    }
+
     /// Signals a sync of a [`manual`](Kind::manual) type, unless it is signaled.
     #[inline]
     pub fn signal(&mut self) {

@@ -112,6 +112,12 @@ impl Request<'_> {
         }
     }
 
+    /// A 64-bit value, if either half is named. The other half is then 0.
+    pub fn halves(&self, low: u32, high: u32) -> Option<u64> {
+        let [low, high] = [low, high].map(|name| self.get(name).map(|half| u64::from(half as u32)));
+        low.or(high).map(|_| high.unwrap_or(0) << 32 | low.unwrap_or(0))
+    }
+
     /// Whether `EGL_SYNC_STATUS` asks for a sync that starts in the signaled state.
     pub fn starts_signaled(&self) -> Result<bool> {
         match self.get(SYNC_STATUS) {

@@ -68,9 +68,9 @@ impl Device {
         Ok(device)
     }
 
-    /// Calls `read` with the features that the device was opened with.
-    pub fn with_features<R>(&self, read: impl FnOnce(&vk::PhysicalDeviceFeatures2) -> R) -> R {
-        read(&Features::query(&self.instance.raw, self.adapter).chain(self.adapter))
+    /// The features that the device was opened with. The chain is never freed.
+    pub fn leak_features(&self) -> vk::PhysicalDeviceFeatures2<'static> {
+        Box::leak(Box::new(Features::query(&self.instance.raw, self.adapter))).chain(self.adapter)
     }
 
     pub fn is_lost(&self) -> bool {

@@ -27,6 +27,7 @@ bitflags::bitflags! {
         const PBUFFER = token::PBUFFER_BIT;
         const PIXMAP = token::PIXMAP_BIT;
         const WINDOW = token::WINDOW_BIT;
+        const STREAM = token::STREAM_BIT_KHR;
         const PRESERVED = token::SWAP_BEHAVIOR_PRESERVED_BIT;
     }
 }
@@ -149,7 +150,7 @@ fn surface_types(native: &NativeDisplay, has_windows: bool, color: Format, sampl
     // Deeper colour sorts first. A program that asks for "at least 8 bits" on an X11 visual, which shows no more,
     // would get only 2 bits of alpha for nothing.
     let is_wasted = color == Format::Rgb10A2 && matches!(native, NativeDisplay::X11(_));
-    let mut types = SurfaceTypes::PBUFFER | SurfaceTypes::PRESERVED;
+    let mut types = SurfaceTypes::PBUFFER | SurfaceTypes::STREAM | SurfaceTypes::PRESERVED;
     types.set(SurfaceTypes::WINDOW, has_windows && !is_wasted);
     types.set(SurfaceTypes::PIXMAP, native.has_pixmaps() && samples == 1 && color.bits().red <= 8);
     types

@@ -118,6 +118,7 @@ impl Drawable for Surface {
     fn buffers(&self, recorder: &mut Recorder) -> render::Result<Buffers> {
         let mut frame = self.frame.lock();
         let was_open = frame.is_open;
+        self.open_stream_frame(&mut frame, recorder)?;
         self.open_frame(&mut frame);
         let buffers = self.allocate(&mut frame)?;
 

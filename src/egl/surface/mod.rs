@@ -5,6 +5,7 @@ mod lease;
 mod options;
 mod pixmap;
 mod query;
+mod stream;
 mod swap;
 mod texture;
 
@@ -19,6 +20,7 @@ use super::{Attributes, Code, Config, Display, Error, Result, Session, current, 
 use crate::format::Format;
 use crate::platform::{NativeDisplay, Pixmap, Window};
 use crate::render::Gpu;
+use crate::stream::Stream;
 use frame::Frame;
 pub use lease::Lease;
 use options::Options;
@@ -32,6 +34,7 @@ enum Backing {
     Pbuffer,
     /// `None` once the surface is destroyed.
     Pixmap(Mutex<Option<Pixmap>>),
+    Stream(Arc<Stream>),
 }
 
 /// How the program names a window or a pixmap.
@@ -140,6 +143,7 @@ impl Surface {
         match &self.backing {
             Backing::Window(window) => window.close(),
             Backing::Pixmap(pixmap) => *pixmap.lock() = None,
+            Backing::Stream(stream) => stream.disconnect(),
             Backing::Pbuffer => {}
         }
     }

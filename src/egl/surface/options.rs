@@ -35,6 +35,7 @@ pub struct Options {
 impl Options {
     pub fn parse(config: &Config, kind: SurfaceTypes, attributes: Attributes) -> Result<Self> {
         let (is_window, is_pbuffer) = (kind.contains(SurfaceTypes::WINDOW), kind.contains(SurfaceTypes::PBUFFER));
+        let is_sized = is_pbuffer || kind.contains(SurfaceTypes::STREAM);
         let (mut options, mut has_target) = (Self::default(), false);
         for attribute in attributes {
             match attribute.name {
@@ -44,8 +45,8 @@ impl Options {
                     open_vg(attribute, token::VG_ALPHA_FORMAT_NONPRE, token::VG_ALPHA_FORMAT_PRE)?
                 }
                 token::RENDER_BUFFER if is_window => options.single_buffered = attribute.one_of(&RENDER_BUFFERS)?,
-                token::WIDTH if is_pbuffer => options.size[0] = side(attribute)?,
-                token::HEIGHT if is_pbuffer => options.size[1] = side(attribute)?,
+                token::WIDTH if is_sized => options.size[0] = side(attribute)?,
+                token::HEIGHT if is_sized => options.size[1] = side(attribute)?,
                 token::LARGEST_PBUFFER if is_pbuffer => options.largest = attribute.value != 0,
                 token::MIPMAP_TEXTURE if is_pbuffer => options.mipmapped = attribute.value != 0,
                 token::TEXTURE_FORMAT if is_pbuffer => options.texture = attribute.one_of(&TEXTURE_FORMATS)?,

@@ -23,6 +23,9 @@ impl Surface {
     /// `eglSwapBuffers`. With no `damage`, all of the surface has changed.
     pub fn swap(&self, damage: &[Rect]) -> Result<()> {
         self.post(|context| {
+            if let Backing::Stream(stream) = &self.backing {
+                return self.insert_frame(stream, context);
+            }
             let Backing::Window(window) = &self.backing else {
                 // Programs that draw off screen count on this to get their work started.
                 context.recorder().flush(Reason::Swap);

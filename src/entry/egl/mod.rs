@@ -8,8 +8,10 @@ mod device;
 mod display;
 mod image;
 mod out;
+mod stream;
 mod surface;
 mod sync;
+mod vulkan;
 
 use std::ffi::{c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -28,7 +30,9 @@ pub static PROCS: &[&[Proc]] = &[
     device::PROCS,
     display::PROCS,
     image::PROCS,
+    stream::PROCS,
     surface::PROCS,
+    vulkan::PROCS,
     sync::PROCS,
 ];
 

@@ -29,6 +29,17 @@ impl<T> Out<T> {
         Ok(())
     }
 
+    /// Writes an array that the program need not ask for.
+    ///
+    /// # Safety
+    /// Unless it is null, this points to a place for each of the `items`.
+    pub unsafe fn offer_all(self, items: impl Iterator<Item = T>) {
+        if !self.is_null() {
+            // SAFETY: the caller's promise.
+            items.enumerate().for_each(|(index, item)| unsafe { self.0.add(index).write(item) });
+        }
+    }
+
     /// Writes as many `items` as fit, and their `count`. A null array asks how many there are.
     ///
     /// # Safety
@@ -36,10 +47,8 @@ impl<T> Out<T> {
     pub unsafe fn fill(self, room: EGLint, count: Out<EGLint>, items: impl ExactSizeIterator<Item = T>) -> Result<()> {
         let wanted = if self.is_null() { items.len() } else { items.len().min(room.max(0) as usize) };
         count.set(wanted as EGLint)?;
-        if !self.is_null() {
-            // SAFETY: the caller's promise.
-            items.take(wanted).enumerate().for_each(|(index, item)| unsafe { self.0.add(index).write(item) });
-        }
+        // SAFETY: the caller's promise.
+        unsafe { self.offer_all(items.take(wanted)) };
         Ok(())
     }
 }

@@ -98,6 +98,10 @@ entry_points! { |gl, shared|
     core shared glGenerateMipmap(kind: TextureKind) => gl.generate_mipmap(shared, kind)?;
     extension shared glEGLImageTargetTexture2DOES(kind: TextureKind, image: usize)
         => gl.import_texture(shared, kind, image)?;
+    extension shared glAcquireTexturesANGLE(count: u32, names: Input<u32>, layouts: Input<u32>)
+        => gl.acquire_textures(shared, names.slice(count as usize)?, layouts.slice(count as usize)?)?;
+    extension local glReleaseTexturesANGLE(count: u32, names: Input<u32>, layouts: Output<u32>)
+        => _ = layouts.fill(gl.release_textures(names.slice(count as usize)?)?);
 
     core shared glGenSamplers(count: Size, names: Output<u32>)
         => generate(count, names, || gl.generate_sampler(shared));

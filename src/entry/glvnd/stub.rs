@@ -69,28 +69,28 @@ macro_rules! returned {
 }
 returned!(u32, i32, Handle, *const c_char);
 
-/// Implements [`Signature`] for each number of arguments after the handle, from those listed down to one.
+/// Implements [`Signature`] for each number of arguments after the handle, from those listed down to none.
 macro_rules! signatures {
-    () => {};
+    () => { signatures!(@one); };
     ($first:ident: $First:ident $(, $argument:ident: $Type:ident)*) => {
         signatures!(@one $first: $First $(, $argument: $Type)*);
         signatures!($($argument: $Type),*);
     };
-    (@one $($argument:ident: $Type:ident),+) => {
-        impl<R: Route, $($Type,)+ T: Returned> Signature<R> for unsafe extern "C" fn(Handle, $($Type),+) -> T {
+    (@one $($argument:ident: $Type:ident),*) => {
+        impl<R: Route, $($Type,)* T: Returned> Signature<R> for unsafe extern "C" fn(Handle, $($Type),*) -> T {
             const STUB: Self = {
-                unsafe extern "C" fn stub<R: Route, $($Type,)+ T: Returned>(
+                unsafe extern "C" fn stub<R: Route, $($Type,)* T: Returned>(
                     handle: Handle,
-                    $($argument: $Type),+
+                    $($argument: $Type),*
                 ) -> T {
                     let Some(address) = target::<R>(handle) else { return T::from_word(R::FAILURE) };
                     // SAFETY: every vendor gives the function this signature, and the arguments are the caller's.
                     unsafe {
-                        let function: unsafe extern "C" fn(Handle, $($Type),+) -> T = std::mem::transmute(address);
-                        function(handle, $($argument),+)
+                        let function: unsafe extern "C" fn(Handle, $($Type),*) -> T = std::mem::transmute(address);
+                        function(handle, $($argument),*)
                     }
                 }
-                stub::<R, $($Type,)+ T>
+                stub::<R, $($Type,)* T>
             };
         }
     };

@@ -1,12 +1,14 @@
 //! Texture objects: their bindings, their parameters, and what shaders see of them.
 
 mod define;
+mod external;
 mod levels;
 mod siblings;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use external::StreamTexture;
 pub use levels::{Allocator, Level};
 pub use siblings::{ExportError, ExportTarget, TexImageBinding};
 
@@ -22,6 +24,7 @@ use super::share::{Key, Ref, Shared};
 use super::token as gl;
 use super::value::Value;
 use crate::render::{Channel, Dirty, Sampler, View, ViewInfo, Wrap};
+use crate::stream::Attachment;
 
 const KINDS: [TextureKind; 5] =
     [TextureKind::Flat, TextureKind::Cube, TextureKind::Volume, TextureKind::Array, TextureKind::External];
@@ -35,6 +38,8 @@ pub struct Texture {
     max_level: u32,
     immutable_levels: Option<u32>,
     sampled: Sampled,
+    /// The stream that it is the consumer of.
+    stream: Option<Attachment>,
 }
 
 /// What is known of a texture for sampling.
@@ -88,6 +93,7 @@ impl Texture {
             max_level: 1000,
             immutable_levels: None,
             sampled: Sampled::Unknown,
+            stream: None,
         }
     }
 

@@ -10,6 +10,7 @@ use crate::gles::formats::InternalFormat;
 use crate::gles::host::SharedImage;
 use crate::gles::share::{Object, ShareGroup, Shared};
 use crate::render::{Image, Plane};
+use crate::vulkan::{CommandStream, Wait};
 
 /// The part of a texture that an `EGLImage` is made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +32,7 @@ pub enum ExportError {
 
 impl Level {
     /// A sibling of `image`.
-    fn import(image: SharedImage) -> Option<Self> {
+    pub(super) fn import(image: SharedImage) -> Option<Self> {
         let format = InternalFormat::of(image.plane.image.info().format)?;
         let [width, height, _] = image.plane.image.level_size(image.plane.level);
         Some(Self { format, size: [width, height, 1], plane: Some(image.plane), siblings: Some(image.siblings) })
@@ -47,7 +48,7 @@ impl Level {
         if Arc::strong_count(siblings) > 1 && self.size[2] == 1 {
             return Err(ExportError::BadAccess("the pixels are already shared"));
         }
-        Ok(SharedImage { plane: Plane { layer: plane.layer + z, ..plane }, siblings: siblings.clone() })
+        Ok(SharedImage { plane: Plane { layer: plane.layer + z, ..plane }, siblings: siblings.clone(), moved: None })
     }
 }
 
@@ -78,8 +79,9 @@ impl TexImageBinding {
 }
 
 impl Context {
-    pub(in crate::gles) fn import(&self, handle: usize) -> Result<Level> {
+    pub(in crate::gles) fn import(&mut self, handle: usize) -> Result<Level> {
         let image = self.host.image(handle).ok_or_else(|| error!(InvalidValue, "{handle:#x} is not an EGLImage"))?;
+        image.moved.iter().for_each(|moved| self.recorder.wait(Wait::Point(moved.clone())));
         Level::import(image).ok_or_else(|| error!(InvalidOperation, "GL has no format for the image"))
     }
 
@@ -97,6 +99,7 @@ impl Context {
         let texture = self.units.bound(kind).get_mut(&mut shared.key);
         ensure!(texture.immutable_levels.is_none(), InvalidOperation, "the texture is immutable");
         texture.levels_mut().adopt([level]);
+        texture.stream = None;
         self.images_changed(shared);
         Ok(())
     }
@@ -107,7 +110,7 @@ impl Context {
         let object = self.units.bound(TextureKind::Flat).clone();
         let levels = (0..image.info().levels).filter_map(|level| {
             let plane = Plane { image: image.clone(), level, layer: 0 };
-            let level = Level::import(SharedImage { plane, siblings: siblings.clone() })?;
+            let level = Level::import(SharedImage { plane, siblings: siblings.clone(), moved: None })?;
             Some(if alpha { level } else { Level { format: level.format.without_alpha(), ..level } })
         });
         let mut shared = group.shared.lock();
@@ -150,6 +153,15 @@ impl Context {
             shared.image_epoch += 1;
             texture.levels_mut().gather(&mut self.allocator(), range).map_err(|_| ExportError::BadAlloc)?;
         }
-        texture.levels.slot(face, level).as_mut().ok_or(ExportError::BadAlloc)?.export(z)
+        let is_whole = kind == TextureKind::Flat && level == 0 && texture.levels.defined().count() == 1;
+        let exported = texture.levels.slot(face, level).as_mut().ok_or(ExportError::BadAlloc)?;
+        let image = if is_whole { exported.export_whole(&mut self.allocator()) } else { exported.export(z) }?;
+        if image.moved.is_some() {
+            let moved = exported.clone();
+            texture.levels_mut().adopt([moved]);
+            shared.epoch += 1;
+            shared.image_epoch += 1;
+        }
+        Ok(image)
     }
 }

@@ -30,6 +30,8 @@ macro_rules! access {
 
 impl Access {
     pub const SAMPLED: Self = access!(SHADER_READ_ONLY_OPTIMAL, VERTEX_SHADER | FRAGMENT_SHADER, SHADER_SAMPLED_READ);
+    /// Of an image that others sample too, with no word to us.
+    pub const SHARED: Self = Self { layout: Layout::GENERAL, ..Self::SAMPLED };
     pub const PRESENT: Self = access!(PRESENT_SRC_KHR, ALL_COMMANDS, NONE);
     pub(super) const UNDEFINED: Self = access!(UNDEFINED, NONE, NONE);
     pub(super) const SOURCE: Self = access!(TRANSFER_SRC_OPTIMAL, ALL_TRANSFER, TRANSFER_READ);
@@ -52,6 +54,11 @@ impl Access {
         if is_color { Self::COLOR } else { Self::DEPTH_STENCIL }
     }
 
+    /// Whatever other code does to an image.
+    pub(super) const fn any(layout: Layout) -> Self {
+        Self { layout, ..access!(GENERAL, ALL_COMMANDS, MEMORY_READ | MEMORY_WRITE) }
+    }
+
     /// Buffers have no layout.
     pub(super) const BUFFER_COPY: Self = access!(UNDEFINED, ALL_TRANSFER, TRANSFER_READ | TRANSFER_WRITE);
     pub(super) const CAPTURE: Self = access!(UNDEFINED, VERTEX_SHADER, SHADER_STORAGE_WRITE);
@@ -66,7 +73,7 @@ impl Access {
     /// Only writes need to be made available.
     fn writes(self) -> Flags {
         let attachments = Flags::COLOR_ATTACHMENT_WRITE | Flags::DEPTH_STENCIL_ATTACHMENT_WRITE;
-        self.access & (attachments | Flags::TRANSFER_WRITE | Flags::SHADER_STORAGE_WRITE)
+        self.access & (attachments | Flags::TRANSFER_WRITE | Flags::SHADER_STORAGE_WRITE | Flags::MEMORY_WRITE)
     }
 }
 
@@ -120,6 +127,12 @@ impl Barriers {
     /// A transition of a whole image, of which nothing is remembered.
     pub fn transition(&mut self, image: &Image, from: Access, to: Access) {
         self.images.push(image_barrier(image.raw, image.levels(0..image.info().levels), from, to));
+    }
+
+    /// Passes a whole image from one queue family to another.
+    pub fn change_owner(&mut self, image: &Image, [from, to]: [Access; 2], [giver, taker]: [u32; 2]) {
+        let barrier = image_barrier(image.raw, image.levels(0..image.info().levels), from, to);
+        self.images.push(barrier.src_queue_family_index(giver).dst_queue_family_index(taker));
     }
 
     /// Sends every level back to rest that the next command does not use, and lets it see all writes to buffers.

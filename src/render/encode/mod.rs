@@ -10,6 +10,7 @@ mod barriers;
 mod descriptors;
 mod draw;
 mod dynamic;
+mod external;
 mod pass;
 mod transfer;
 
@@ -85,6 +86,7 @@ pub(super) unsafe fn encode(
     };
 
     encoder.initialize(initialized, kept)?;
+    encoder.claim_dma_bufs(initialized);
     for command in &list.commands {
         match command {
             Command::Pass(pass, span) => encoder.pass(pass, span.of(&list.in_passes))?,
@@ -95,6 +97,8 @@ pub(super) unsafe fn encode(
             Command::ResolveDepthStencil { from, to } => encoder.resolve_depth_stencil(from, to),
             Command::Mipmaps { image, levels } => encoder.mipmaps(image, levels.clone()),
             Command::Present { from, to } => encoder.present(from, to),
+            Command::TakeOver { image, layout } => encoder.take_over(image, *layout),
+            Command::HandOver { image } => encoder.hand_over(image),
             Command::Timestamp { slot } => {
                 let (pool, slot) = timestamps.slot(*slot);
                 // SAFETY: see the module.
@@ -104,6 +108,7 @@ pub(super) unsafe fn encode(
     }
     encoder.barriers.end_batch();
     encoder.emit_barriers();
+    encoder.yield_dma_bufs();
     if gpu.pipeline_cache.is_due() {
         gpu.pipeline_cache.save();
     }

@@ -6,6 +6,7 @@ mod buffers;
 mod builtin;
 mod clear;
 mod draw;
+mod external;
 mod images;
 mod indices;
 mod pass;
@@ -70,6 +71,8 @@ pub struct Recorder {
     spare_download: Option<Arc<Storage>>,
     /// Where a multisampled window is resolved before it is flipped.
     resolved_window: Option<Arc<Image>>,
+    /// Orders our queue with the first, for other Vulkan code.
+    relay: Option<Box<Self>>,
     #[expect(clippy::vec_box, reason = "batches travel as boxes")]
     spare_batches: Vec<Box<Batch>>,
     /// The timeline value of the last batch that was taken back, and the weight of those since.
@@ -96,6 +99,7 @@ impl Recorder {
             index_scratch: Vec::new(),
             spare_download: None,
             resolved_window: None,
+            relay: None,
             spare_batches: Vec::new(),
             retired: 0,
             ahead_weight: 0,

@@ -91,6 +91,10 @@ impl Recorder {
             self.batch.list.fresh.push(image.clone());
             self.replaced_bytes += image.bytes();
         }
+        let dma_bufs = &mut self.batch.list.dma_bufs;
+        if image.dma_buf().is_some() && !dma_bufs.iter().any(|other| Arc::ptr_eq(other, image)) {
+            dma_bufs.push(image.clone());
+        }
     }
 
     /// Adds a transfer that touches these images, which it holds itself.

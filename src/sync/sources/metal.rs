@@ -73,7 +73,7 @@ impl MetalEvent {
 
 impl Source for MetalEvent {
     fn arm(&mut self, request: &mut Request) -> Result<Option<Point>> {
-        let (object, value) = (request.pointer(OBJECT)?, signal_value(request));
+        let (object, value) = (request.pointer(OBJECT)?, request.halves(VALUE_LO, VALUE_HI));
         let stream = self.is_fence.then(|| request.stream()).transpose()?;
         let event = match (object, &self.event) {
             (None, Some(event)) => event.clone(),
@@ -91,12 +91,6 @@ impl Source for MetalEvent {
             None => point,
         })
     }
-}
-
-/// The value that the request names, if it names either half. The other half is then 0.
-fn signal_value(request: &Request) -> Option<u64> {
-    let [low, high] = [VALUE_LO, VALUE_HI].map(|name| request.get(name).map(|half| u64::from(half as u32)));
-    low.or(high).map(|_| high.unwrap_or(0) << 32 | low.unwrap_or(0))
 }
 
 /// An `id<MTLSharedEvent>`, and the semaphore that retains it.

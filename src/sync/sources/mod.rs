@@ -6,13 +6,15 @@ pub mod metal;
 pub mod native;
 mod opencl;
 mod reusable;
+mod timeline;
 pub mod x11;
 
 use super::{Kind, Path, Route};
 use crate::vulkan::Adapter;
 
 /// Every type that `eglCreateSync` makes.
-pub const KINDS: [&Kind; 6] = [&fence::KIND, &reusable::KIND, &opencl::KIND, &cuda::KIND, &native::KIND, &metal::KIND];
+pub const KINDS: [&Kind; 7] =
+    [&fence::KIND, &reusable::KIND, &opencl::KIND, &cuda::KIND, &native::KIND, &metal::KIND, &timeline::KIND];
 
 /// The name and the route of every source, on one device. This starts the foreign runtimes, to ask them.
 pub fn routes(adapter: &'static Adapter) -> Vec<(&'static str, Route)> {
