@@ -34,6 +34,12 @@ extern "C" fn settle() {
         let devices: Vec<_> = DEVICES.lock().iter().filter_map(Weak::upgrade).collect();
         for device in devices {
             device.scheduler.settle(deadline);
+            // A software driver's compiler is about to be destroyed, so older exit handlers must not reach it.
+            if device.adapter.is_software() {
+                device.lose();
+            }
+            // SwiftShader crashes in a `vkDestroyDevice` that follows its destructors.
+            std::mem::forget(device);
         }
     }
 }

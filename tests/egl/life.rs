@@ -128,6 +128,9 @@ fn an_exit_handler_that_is_older_than_the_library_can_clean_up() {
     extern "C" fn clean_up() {
         unsafe {
             let (display, context) = (egl::GetCurrentDisplay(), egl::GetCurrentContext());
+            gl::Enable(gl::BLEND);
+            draw_quad();
+            gl::Finish();
             accepts!(egl::MakeCurrent(display, null(), null(), null()));
             accepts!(egl::DestroyContext(display, context));
             accepts!(egl::Terminate(display));
