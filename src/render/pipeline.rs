@@ -124,7 +124,10 @@ pub(super) fn build(gpu: &Gpu, program: &Program, key: &PipelineKey) -> Result<v
     log::debug!("building a pipeline for {:?}", key.topology);
     let capturing = linked.capture.as_ref().filter(|_| key.capture);
     let vertex = Module::new(device, capturing.map_or(&linked.vertex, |capture| &capture.vertex))?;
-    let fragment = Module::new(device, &linked.fragment)?;
+    // Coverage comes from the first output's alpha even where that has no attachment.
+    let is_used =
+        |color: &essl::Location| key.target.accepts(color) || (key.coverage.from_alpha && color.location == 0);
+    let fragment = Module::new(device, &linked.fragment_with(is_used))?;
     let stages = [vertex.stage(vk::ShaderStageFlags::VERTEX), fragment.stage(vk::ShaderStageFlags::FRAGMENT)];
 
     let (mut bindings, mut attributes, mut divisors) = (Vec::new(), Vec::new(), Vec::new());
@@ -178,7 +181,7 @@ pub(super) fn build(gpu: &Gpu, program: &Program, key: &PipelineKey) -> Result<v
         .stencil_attachment_format(key.target.stencil);
 
     let info = vk::GraphicsPipelineCreateInfo::default()
-        .stages(&stages)
+        .stages(&stages[..if key.switches.discard { 1 } else { 2 }])
         .vertex_input_state(&inputs)
         .input_assembly_state(&assembly)
         .viewport_state(&viewports)

@@ -20,10 +20,18 @@ pub struct Target {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct TargetFormats {
     pub colors: [vk::Format; MAX_COLORS],
+    pub kinds: [Option<essl::ScalarKind>; MAX_COLORS],
     pub color_count: usize,
     pub depth: vk::Format,
     pub stencil: vk::Format,
     pub samples: u32,
+}
+
+impl TargetFormats {
+    /// Whether a program's output has an attachment of its type.
+    pub fn accepts(&self, output: &essl::Location) -> bool {
+        self.kinds.get(output.location as usize) == Some(&Some(output.kind))
+    }
 }
 
 impl Target {
@@ -40,6 +48,7 @@ impl Target {
         let format = |view: &Option<Arc<View>>| view.as_ref().map(|view| view.image().stored.raw).unwrap_or_default();
         let formats = TargetFormats {
             colors: colors.each_ref().map(format),
+            kinds: colors.each_ref().map(|view| view.as_ref().map(|view| view.kind)),
             color_count: colors.iter().rposition(Option::is_some).map_or(0, |last| last + 1),
             depth: format(&depth),
             stencil: format(&stencil),

@@ -144,7 +144,7 @@ impl Queue {
         }
         outcome = device.alive().and(outcome).and(encoded.map(drop));
         if let Some(then) = submission.ending.then.take() {
-            then(device.alive().map(|()| *queue));
+            then(outcome.clone().map(|()| *queue));
         }
         drop(queue);
 
@@ -185,12 +185,18 @@ impl Queue {
             .map(describe)
             .collect();
         let commands = commands.map(|buffer| vk::CommandBufferSubmitInfo::default().command_buffer(buffer));
-        let info = vk::SubmitInfo2::default()
-            .wait_semaphore_infos(&waits)
-            .command_buffer_infos(commands.as_slice())
-            .signal_semaphore_infos(&signals);
+        let work = vk::SubmitInfo2::default().wait_semaphore_infos(&waits).command_buffer_infos(commands.as_slice());
         // SAFETY: the queue is locked, and the batch keeps all that it names alive until it has finished.
-        device.check(unsafe { device.raw.queue_submit2(queue, &[info], vk::Fence::null()) })
+        let submit = |info| device.check(unsafe { device.raw.queue_submit2(queue, &[info], vk::Fence::null()) });
+        if device.adapter.is_software() && submission.points().any(|point| point.timeline.needs_queue_wait(point.value))
+        {
+            // lavapipe still touches a timeline that a submit waited on after that submit has signaled. With the signals
+            // in a submit of their own, the timeline can be destroyed as soon as they are seen.
+            submit(work)?;
+            let signal = || submit(vk::SubmitInfo2::default().signal_semaphore_infos(&signals));
+            return signal().or_else(|_| signal()).map_err(|_| Error::DeviceLost);
+        }
+        submit(work.signal_semaphore_infos(&signals))
     }
 
     /// Blocks until every batch that has arrived is submitted.

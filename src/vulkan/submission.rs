@@ -17,6 +17,9 @@ pub trait CommandStream {
     /// Like `fence`, but always submits.
     fn fence_with(&mut self, ending: Ending) -> Point;
 
+    /// Whether all commands so far are known to be complete. It makes no Vulkan call.
+    fn is_idle(&self) -> bool;
+
     /// Whether no other context uses this one's queue.
     fn owns_queue(&self) -> bool;
 }

@@ -63,6 +63,7 @@ fn an_occlusion_query_spans_passes_and_batches_and_ignores_clears() {
         draw_at(100);
         gl::ColorMask(1, 0, 1, 1);
         clear(RED);
+        gl::ColorMask(1, 1, 1, 1);
     };
     assert_eq!(passed(&masked_clear), 0);
     let one_visible_draw = || {
@@ -72,6 +73,7 @@ fn an_occlusion_query_spans_passes_and_batches_and_ignores_clears() {
         }
     };
     assert_eq!(passed(&one_visible_draw), 1);
+    assert_eq!(pixel(3, 8), GREEN, "a draw that opens both a batch and a query has its uniforms");
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod log;
 mod options;
 mod preprocess;
 mod program;
+mod prune;
 mod std140;
 
 pub use binary::BinaryError;

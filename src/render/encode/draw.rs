@@ -20,6 +20,9 @@ pub(super) struct Bound<'a> {
     /// The topology and restart of the last draw. Without them, the state must be worked out again.
     prepared: Option<(Topology, bool)>,
 
+    /// It begins with the next draw, after the pipeline is bound: lavapipe applies all state when a query begins.
+    pub starting_query: Option<u32>,
+
     key: PipelineKey,
     pipeline: Option<(&'a Program, vk::Pipeline)>,
     dynamic: Option<DynamicState>,
@@ -110,6 +113,9 @@ impl<'a> Encoder<'a> {
         }
         // SAFETY: see the module.
         unsafe {
+            if let Some((pool, slot)) = self.bound.starting_query.take().map(|slot| self.occlusion.slot(slot)) {
+                self.vk.cmd_begin_query(self.commands, pool, slot, vk::QueryControlFlags::empty());
+            }
             match draw.indexed {
                 true => self.vk.cmd_draw_indexed(self.commands, draw.count, draw.instances, draw.first, 0, 0),
                 false => self.vk.cmd_draw(self.commands, draw.count, draw.instances, draw.first, 0),
@@ -162,11 +168,9 @@ fn class_of(topology: Topology) -> Topology {
 /// An attachment is written only if the program has an output of its type for it.
 fn blending(target: &Target, program: &Program, fixed: &FixedState) -> Blending {
     let mut blending = Blending { equations: fixed.blend.unwrap_or_default(), ..Blending::default() };
-    for output in &program.linked().colors {
+    for output in program.linked().colors.iter().filter(|output| target.formats.accepts(output)) {
         let index = output.location as usize;
-        if let Some(Some(view)) = target.colors.get(index)
-            && view.kind == output.kind
-        {
+        if let Some(view) = &target.colors[index] {
             let stored = &view.image().stored;
             blending.enabled[index] = fixed.blend.is_some() && stored.support.blend;
             blending.masks[index] = fixed.color_mask & !(if stored.pads_alpha { FixedState::ALPHA } else { 0 });

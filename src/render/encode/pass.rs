@@ -27,11 +27,7 @@ impl<'a> Encoder<'a> {
                 },
                 PassCommand::Draw(draw) => self.draw(draw)?,
                 PassCommand::Clear(index) => self.clear(self.list.clears[*index as usize]),
-                PassCommand::BeginQuery { slot } => {
-                    let (pool, slot) = self.occlusion.slot(*slot);
-                    // SAFETY: see the module.
-                    unsafe { self.vk.cmd_begin_query(self.commands, pool, slot, vk::QueryControlFlags::empty()) };
-                }
+                PassCommand::BeginQuery { slot } => self.bound.starting_query = Some(*slot),
                 PassCommand::EndQuery { slot } => {
                     let (pool, slot) = self.occlusion.slot(*slot);
                     // SAFETY: see the module.

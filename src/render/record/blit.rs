@@ -72,7 +72,9 @@ impl Recorder {
 
         let resolves = source.samples > 1 && destination.samples == 1 && aspects == Aspect::COLOR;
         let same_samples = source.samples == 1 && destination.samples == 1;
-        if x.scale == 1.0 && y.scale == 1.0 && source.format == destination.format && (same_samples || resolves) {
+        // lavapipe copies both depth and stencil when asked for one.
+        let whole_pixels = source.format == destination.format && aspects == formats::aspects(source.format);
+        if x.scale == 1.0 && y.scale == 1.0 && whole_pixels && (same_samples || resolves) {
             let part = |plane: &Plane, [left, bottom]: [f64; 2]| {
                 let offset = [(f64::from(x.start) + left) as u32, (f64::from(y.start) + bottom) as u32, plane.layer];
                 let region = Region { level: plane.level, offset, size: [x.length as u32, y.length as u32, 1] };

@@ -280,6 +280,10 @@ impl CommandStream for Recorder {
         self.last_point()
     }
 
+    fn is_idle(&self) -> bool {
+        !self.has_work() && self.home.lane.timeline.last_seen() >= self.home.lane.issued()
+    }
+
     fn owns_queue(&self) -> bool {
         self.home.lane.owns_queue()
     }

@@ -34,6 +34,7 @@ struct Fence;
 
 impl Source for Fence {
     fn arm(&mut self, request: &mut Request) -> Result<Option<Point>> {
-        Ok(Some(request.stream()?.fence()))
+        let stream = request.stream()?;
+        Ok((!stream.is_idle()).then(|| stream.fence()))
     }
 }
