@@ -11,7 +11,7 @@ all:
 
 demo:
 	@scripts/setup build
-	env cargo run --release --locked --example demo -- target/demo.png
+	env cargo run --release --locked --example compositor -- target/demo.png
 
 # VULKAN_DRIVERS="a.json b.json" names other Vulkan drivers. TESTS=WORD runs only the tests with that in their names.
 test:

@@ -22,7 +22,7 @@ pub use gles::token as gl_token;
 
 /// The address of an EGL or OpenGL ES function, or null. This is `eglGetProcAddress`, with no system EGL involved.
 ///
-/// It suits the loaders of `glow` and `khronos-egl`; `examples/demo` uses both.
+/// It suits the loaders of `glow` and `khronos-egl`; `examples/compositor` uses both.
 ///
 /// ```
 /// assert!(!vkegl::get_proc_address("eglInitialize").is_null());

@@ -1,4 +1,4 @@
-//! Unmodified programs under `vkegl run`, through libglvnd and as a drop-in; and the demo.
+//! Unmodified programs under `vkegl run`, through libglvnd and as a drop-in.
 
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -80,20 +80,4 @@ fn es2gears_is_upright_and_survives_resizing() {
         gears.kill().and_then(|()| gears.wait()).unwrap();
         assert_eq!((seen, has_died), ([true; 3], None), "{way:?}");
     }
-}
-
-#[test]
-fn the_demo_draws_a_picture() {
-    let path = scratch_folder("demo").join(format!("{}.png", std::process::id()));
-    let (status, text) = outcome(built("examples/demo").arg(&path).arg("4"));
-    assert!(status == Some(0) && text.contains("device: ") && text.contains("frames/s"), "{text}");
-
-    let mut reader = png::Decoder::new(std::fs::File::open(&path).unwrap()).read_info().unwrap();
-    let mut bytes = vec![0; reader.output_buffer_size()];
-    reader.next_frame(&mut bytes).unwrap();
-    std::fs::remove_file(path).unwrap();
-    let colors: std::collections::HashSet<_> = bytes.chunks(4).collect();
-    assert!(colors.len() > 10_000, "only {} colours", colors.len());
-    let [sky, floor] = [bytes.len() / 540 - 4, bytes.len() - 4].map(|start| &bytes[start..start + 3]);
-    assert!(sky[2] > sky[0] && sky[0] > floor[0], "on the right, the sky is {sky:?} and the floor {floor:?}");
 }

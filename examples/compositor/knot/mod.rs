@@ -2,16 +2,19 @@
 
 use glow::HasContext;
 
+use crate::shader::Program;
+use crate::system::Result;
+
 const BEADS: i32 = 90;
 
 /// The quads of a grid, along and around its shape.
 const KNOT_GRID: [u16; 2] = [260, 20];
 const BEAD_GRID: [u16; 2] = [8, 12];
 
-pub struct Scene<'a> {
+pub struct Knot<'a> {
     gl: &'a glow::Context,
-    backdrop: glow::Program,
-    solid: glow::Program,
+    backdrop: Program<'a>,
+    solid: Program<'a>,
     knot: Grid,
     bead: Grid,
 }
@@ -21,12 +24,13 @@ struct Grid {
     index_count: i32,
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(gl: &'a glow::Context, aspect: f32) -> Result<Self, String> {
+impl<'a> Knot<'a> {
+    pub fn new(gl: &'a glow::Context, size: [i32; 2]) -> Result<Self> {
+        let link = |vertex, fragment| Program::new(gl, size, include_str!("world.glsl"), vertex, fragment);
         Ok(Self {
             gl,
-            backdrop: link(gl, aspect, include_str!("backdrop.vert"), include_str!("backdrop.frag"))?,
-            solid: link(gl, aspect, include_str!("solid.vert"), include_str!("solid.frag"))?,
+            backdrop: link(include_str!("backdrop.vert"), include_str!("backdrop.frag"))?,
+            solid: link(include_str!("solid.vert"), include_str!("solid.frag"))?,
             knot: grid(gl, KNOT_GRID)?,
             bead: grid(gl, BEAD_GRID)?,
         })
@@ -38,18 +42,15 @@ impl<'a> Scene<'a> {
         unsafe {
             gl.clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
             gl.disable(glow::DEPTH_TEST);
-            gl.use_program(Some(self.backdrop));
-            gl.uniform_1_f32(gl.get_uniform_location(self.backdrop, "time").as_ref(), seconds);
+            self.backdrop.set("time", [seconds]);
             gl.draw_arrays(glow::TRIANGLES, 0, 3);
 
             gl.enable(glow::DEPTH_TEST);
-            gl.use_program(Some(self.solid));
-            let set = |name, value| gl.uniform_1_f32(gl.get_uniform_location(self.solid, name).as_ref(), value);
-            set("time", seconds);
+            self.solid.set("time", [seconds]);
             for side in [1.0, -1.0] {
-                set("side", side);
+                self.solid.set("side", [side]);
                 for (grid, is_bead, instances) in [(&self.knot, 0.0, 1), (&self.bead, 1.0, BEADS)] {
-                    set("is_bead", is_bead);
+                    self.solid.set("is_bead", [is_bead]);
                     gl.bind_vertex_array(Some(grid.vertices));
                     gl.draw_elements_instanced(glow::TRIANGLES, grid.index_count, glow::UNSIGNED_SHORT, 0, instances);
                 }
@@ -58,27 +59,8 @@ impl<'a> Scene<'a> {
     }
 }
 
-fn link(gl: &glow::Context, aspect: f32, vertex: &str, fragment: &str) -> Result<glow::Program, String> {
-    let prelude = format!("#version 300 es\n#define ASPECT {aspect:?}\n{}", include_str!("world.glsl"));
-    // SAFETY: the context is current.
-    unsafe {
-        let program = gl.create_program()?;
-        for (stage, body) in [(glow::VERTEX_SHADER, vertex), (glow::FRAGMENT_SHADER, fragment)] {
-            let shader = gl.create_shader(stage)?;
-            gl.shader_source(shader, &format!("{prelude}{body}"));
-            gl.compile_shader(shader);
-            if !gl.get_shader_compile_status(shader) {
-                return Err(gl.get_shader_info_log(shader));
-            }
-            gl.attach_shader(program, shader);
-        }
-        gl.link_program(program);
-        if gl.get_program_link_status(program) { Ok(program) } else { Err(gl.get_program_info_log(program)) }
-    }
-}
-
 /// The unit square, in `rows` by `columns` quads.
-fn grid(gl: &glow::Context, [rows, columns]: [u16; 2]) -> Result<Grid, String> {
+fn grid(gl: &glow::Context, [rows, columns]: [u16; 2]) -> Result<Grid> {
     let point = |row, column| [f32::from(row) / f32::from(rows), f32::from(column) / f32::from(columns)];
     let points: Vec<_> = (0..=rows).flat_map(|row| (0..=columns).map(move |column| point(row, column))).collect();
     let quad = |corner: u16| [0, 1, columns + 1, 1, columns + 2, columns + 1].map(|step| corner + step);

@@ -1,5 +1,4 @@
 // What every shader shares: the camera, the sky and the floor.
-precision highp float;
 
 uniform float time;
 
