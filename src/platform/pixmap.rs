@@ -79,14 +79,8 @@ impl Pixmap {
 
     /// Replaces every pixel from a finished readback of this size, and returns once the server has them.
     pub fn store(&self, readback: &Readback) -> Result<()> {
-        let mut copied = Ok(());
-        self.write(|pixels, layout| copied = readback.copy_to(pixels, layout))?;
-        Ok(copied?)
-    }
-
-    pub fn write(&self, fill: impl FnOnce(&mut [u8], Layout)) -> Result<()> {
         let mut pixels = vec![0; self.layout.slice_pitch];
-        fill(&mut pixels, self.layout);
+        readback.copy_to(&mut pixels, self.layout)?;
         self.put(&self.flipped(&pixels)).map_err(|_| GONE)
     }
 

@@ -27,6 +27,11 @@ pub(super) trait NativeWindow: Send + Sync {
     /// The size for the next frame, or `None` where only Vulkan knows it.
     fn size(&self) -> Result<Option<[u32; 2]>>;
 
+    /// False once the window is known to be gone. It may ask the server.
+    fn exists(&self) -> bool {
+        true
+    }
+
     /// Where to put a frame of this size by way of the CPU, if the adapter's swapchain cannot show it.
     fn detour(&self, _adapter: &Adapter, _size: [u32; 2]) -> Option<Result<Pixmap>> {
         None
@@ -80,12 +85,21 @@ struct Presenter {
     swapchain: Option<Swapchain>,
     surface: Arc<Surface>,
     native: Box<dyn NativeWindow>,
-    /// Whether the window has been looked at since the last swap. If the program drew nothing, the swap looks.
-    is_measured: bool,
-    is_gone: bool,
 }
 
 impl Window {
+    /// The format in which to draw frames of `color`. A software device is quick to present only those that have the
+    /// swapchain's order of channels.
+    pub fn frame_format(gpu: &Gpu, color: Format) -> Format {
+        match color {
+            _ if !gpu.device().adapter.is_software() => color,
+            Format::Rgba8 => Format::Bgra8,
+            Format::Rgb8 => Format::Bgrx8,
+            Format::Srgb8Alpha8 => Format::Sbgr8Alpha8,
+            _ => color,
+        }
+    }
+
     /// # Safety
     ///
     /// `native` is a window of `display`, or else a value that is plainly none.
@@ -103,14 +117,14 @@ impl Window {
             NativeDisplay::Metal => Box::new(unsafe { metal::Layer::new(native) }?),
         };
         let surface = Arc::new(Surface::new(gpu, &*native, color)?);
-        let mut presenter = Presenter { swapchain: None, surface, native, is_measured: false, is_gone: false };
+        let presenter = Presenter { swapchain: None, surface, native };
         let size = Mutex::new(presenter.measure()?);
         Ok(Self { presenter: Mutex::new(Some(presenter)), is_closing: AtomicBool::new(false), size })
     }
 
-    /// The size at which the next frame should be drawn. On X11 this is a round trip, so ask once a frame.
+    /// The size at which the next frame should be drawn.
     pub fn size(&self) -> [u32; 2] {
-        let measured = self.presenter.try_lock().and_then(|mut presenter| presenter.as_mut()?.measure().ok());
+        let measured = self.presenter.try_lock().and_then(|presenter| presenter.as_ref()?.measure().ok());
         let mut size = self.size.lock();
         *size = measured.unwrap_or(*size);
         *size
@@ -134,10 +148,8 @@ impl Window {
 }
 
 impl Presenter {
-    fn measure(&mut self) -> Result<[u32; 2]> {
-        let size = self.native.size().and_then(|size| size.map_or_else(|| self.surface.size(), Ok));
-        (self.is_measured, self.is_gone) = (true, size.is_err());
-        size
+    fn measure(&self) -> Result<[u32; 2]> {
+        self.native.size()?.map_or_else(|| self.surface.size(), Ok)
     }
 
     fn present(
@@ -148,11 +160,9 @@ impl Presenter {
         damage: &[Rect],
         is_closing: &AtomicBool,
     ) -> Result<()> {
-        if !self.is_measured {
-            self.measure()?;
-        }
-        self.is_measured = false;
-        if self.is_gone {
+        // The GPU draws the frame while we wait for the window system.
+        recorder.flush(Reason::Swap);
+        if !self.native.exists() {
             return Err(Error::WINDOW_GONE);
         }
         let [width, height, _] = image.info().size;
@@ -193,7 +203,6 @@ impl Presenter {
             issued?;
         }
         log::debug!("a frame was not shown: the window is empty, or keeps changing size");
-        recorder.flush(Reason::Swap);
         Ok(())
     }
 }

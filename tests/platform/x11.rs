@@ -1,6 +1,7 @@
 //! What an X11 window shows.
 
 use harness::*;
+use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt};
 
 use crate::*;
@@ -30,6 +31,12 @@ fn a_resize_before_drawing_applies_to_that_frame() {
         surface(&context).swap();
         await_marked(&desktop.x11, window, size);
     }
+    drop(context);
+    resize(&desktop.x11, window, [9, 9]);
+    // SwiftShader's own copies cause NoExposure.
+    let mut events = std::iter::from_fn(|| desktop.x11.connection.poll_for_event().unwrap());
+    let event = events.find(|event| !matches!(event, x11rb::protocol::Event::NoExposure(_)));
+    assert!(event.is_none(), "the program got an event that it did not ask for: {event:?}");
 }
 
 #[test]

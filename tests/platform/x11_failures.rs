@@ -49,15 +49,12 @@ fn a_destroyed_window_fails_each_swap_and_spoils_nothing_else() {
 }
 
 #[test]
-fn a_window_destroyed_in_the_middle_of_a_frame_fails_by_the_next() {
+fn a_window_destroyed_in_the_middle_of_a_frame_fails_that_swap() {
     let desktop = Desktop::start();
     let (window, context) = desktop.window();
     surface(&context).swap();
     clear(RED);
     desktop.x11.connection.destroy_window(window).unwrap().check().unwrap();
-    if unsafe { egl::SwapBuffers(desktop.display.raw, surface(&context).raw) } == egl::FALSE {
-        expect_egl_error(egl::BAD_NATIVE_WINDOW);
-    }
     expect_swap_error(surface(&context), egl::BAD_NATIVE_WINDOW);
 }
 

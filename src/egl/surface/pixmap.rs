@@ -17,12 +17,6 @@ fn read_back(recorder: &mut Recorder, image: &Arc<Image>) -> Result<Readback> {
     Ok(readback)
 }
 
-fn write(pixmap: &Pixmap, readback: &Readback) -> Result<()> {
-    let mut pixels = vec![0; pixmap.layout().slice_pitch];
-    readback.copy_to(&mut pixels, pixmap.layout())?;
-    Ok(pixmap.write(|bytes, _| bytes.copy_from_slice(&pixels))?)
-}
-
 impl Surface {
     /// A pixmap that is gone leaves the image as it was (EGL 1.5, 3.7.3).
     pub(super) fn load_pixmap(&self, recorder: &mut Recorder, image: &Arc<Image>) -> render::Result<()> {
@@ -42,7 +36,7 @@ impl Surface {
         let Some(image) = frame.colors[0].clone().filter(|_| frame.is_open) else { return Ok(()) };
         drop(frame);
         let readback = read_back(recorder, &image)?;
-        pixmap.lock().as_ref().map_or(Ok(()), |pixmap| write(pixmap, &readback))?;
+        pixmap.lock().as_ref().map_or(Ok(()), |pixmap| pixmap.store(&readback))?;
         self.frame.lock().is_open = false;
         Ok(())
     }
@@ -54,7 +48,7 @@ impl Surface {
             let pixmap = Pixmap::new(&native_display, native)?;
             let buffers = self.buffers(context.recorder())?;
             Code::BadMatch.unless(buffers.size == pixmap.size(), "the pixmap and the surface differ in size")?;
-            write(&pixmap, &read_back(context.recorder(), &buffers.color)?)
+            Ok(pixmap.store(&read_back(context.recorder(), &buffers.color)?)?)
         })
     }
 }

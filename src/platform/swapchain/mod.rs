@@ -19,13 +19,15 @@ use crate::vulkan::{self, BinarySemaphore, CommandStream, Device, Ending, Point,
 const MAX_FRAMES_IN_FLIGHT: usize = 2;
 
 /// The Vulkan objects. The images keep this alive, for a batch that is still held when its window is closed.
-struct Handles(Mutex<Option<Raw>>);
+type Handles = Mutex<Option<Raw>>;
 
 struct Raw {
     surface: Arc<Surface>,
     swapchain: vk::SwapchainKHR,
     /// The semaphore that each image's present waits on. It is free again when that image is next acquired.
     rendered: Vec<Arc<BinarySemaphore>>,
+    /// The window was closed, so a frame that is still held must not be presented.
+    is_abandoned: bool,
 }
 
 impl Drop for Raw {
@@ -85,13 +87,13 @@ impl Swapchain {
         log::debug!("new swapchain: {size:?}, {:?}, present mode {}", surface.format, info.present_mode.as_raw());
         // SAFETY: the description is within what the surface offers, and the surface has no other swapchain.
         let raw = device.check(unsafe { surface.functions.create_swapchain(&info, None) })?;
-        let mut owned = Raw { surface: surface.clone(), swapchain: raw, rendered: Vec::new() };
+        let mut owned = Raw { surface: surface.clone(), swapchain: raw, rendered: Vec::new(), is_abandoned: false };
 
         // SAFETY: the swapchain was just made.
         let images = device.check(unsafe { surface.functions.get_swapchain_images(raw) })?;
         let rendered = images.iter().map(|_| BinarySemaphore::new(device)).collect::<vulkan::Result<Vec<_>>>()?;
         owned.rendered.clone_from(&rendered);
-        let handles = Arc::new(Handles(Mutex::new(Some(owned))));
+        let handles = Arc::new(Mutex::new(Some(owned)));
         // SAFETY: the images have this format and size, and `handles` keeps them for as long as a batch uses them.
         let wrap = |image| unsafe { Image::swapchain(&surface.gpu, image, surface.format, size, handles.clone()) };
         Ok(Some(Self {
@@ -177,8 +179,10 @@ impl Swapchain {
         let damage: Vec<_> = damage.iter().filter_map(|&rect| window_rect(rect, self.size)).collect();
         let (handles, (sender, outcome)) = (self.handles.clone(), mpsc::sync_channel(1));
         let then = move |queue: vulkan::Result<vk::Queue>| {
-            // Nobody listens if the window has been closed meanwhile.
-            sender.send(copied.and_then(|()| handles.present(queue?, index, &damage))).ok();
+            // The lock is held until the outcome is sent, so that `drop` either sees that or prevents the present.
+            if let Some(raw) = handles.lock().as_ref().filter(|raw| !raw.is_abandoned) {
+                sender.send(copied.and_then(|()| raw.present(queue?, index, &damage))).ok();
+            }
         };
         let ending = Ending { binary: Some(rendered.clone()), then: Some(Box::new(then)), ..Ending::default() };
         self.in_flight.push_back((recorder.fence_with(ending), acquired));
@@ -195,7 +199,11 @@ impl Drop for Swapchain {
     fn drop(&mut self) {
         let device = self.device().clone();
         device.drain();
-        if let Ok(false) = self.wait_until_issued(Duration::ZERO) {
+        let handles = self.handles.clone();
+        if let Some(raw) = &mut *handles.lock()
+            && let Ok(false) = self.wait_until_issued(Duration::ZERO)
+        {
+            raw.is_abandoned = true;
             return;
         }
         // A wait fails only on a lost device, where nothing runs any more.
@@ -207,13 +215,13 @@ impl Drop for Swapchain {
             // SAFETY: the queue is locked.
             device.check(device.with_queue(queue, |queue| unsafe { device.raw.queue_wait_idle(queue) })).ok();
         }
-        self.handles.0.lock().take();
+        handles.lock().take();
     }
 }
 
-impl Handles {
+impl Raw {
     fn present(&self, queue: vk::Queue, index: u32, damage: &[vk::RectLayerKHR]) -> Result<Fit> {
-        let Some(Raw { surface, swapchain, rendered }) = &*self.0.lock() else { return Ok(Fit::OutOfDate) };
+        let Self { surface, swapchain, rendered, .. } = self;
         let (semaphores, swapchains, indices) = ([rendered[index as usize].raw()], [*swapchain], [index]);
         let region = [vk::PresentRegionKHR::default().rectangles(damage)];
         let mut regions = vk::PresentRegionsKHR::default().regions(&region);

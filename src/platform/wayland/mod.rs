@@ -94,6 +94,10 @@ impl NativeWindow for Window {
         self.native.size().map(Some)
     }
 
+    fn exists(&self) -> bool {
+        self.native.size().is_ok()
+    }
+
     fn commits(&self) -> bool {
         true
     }

@@ -1,15 +1,19 @@
 //! X11, through xcb. An Xlib display lends its own xcb connection, so our requests stay in order with the program's.
 
+mod resizes;
+
 use std::ffi::{c_int, c_ulong, c_void};
 use std::ptr::NonNull;
 use std::sync::{Arc, LazyLock};
 
 use ash::vk;
 use libloading::Library;
+use parking_lot::Mutex;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, Screen, VisualClass};
 use x11rb::xcb_ffi::XCBConnection;
 
+use self::resizes::Resizes;
 use super::window::{Claim, NativeWindow};
 use super::{Error, Kind, Pixmap, Result, Visual, probe};
 use crate::vulkan::{Adapter, Instance};
@@ -103,6 +107,10 @@ impl Display {
         self.connection.get_geometry(drawable).ok()?.reply().ok()
     }
 
+    fn size_of(&self, drawable: u32) -> Option<[u32; 2]> {
+        self.geometry(drawable).map(|geometry| [geometry.width.into(), geometry.height.into()])
+    }
+
     pub(super) fn is_window(&self, id: u32) -> bool {
         self.connection.get_window_attributes(id).is_ok_and(|cookie| cookie.reply().is_ok())
     }
@@ -122,6 +130,7 @@ pub(super) struct Window {
     display: Arc<Display>,
     id: u32,
     depth: u8,
+    resizes: Option<Mutex<Resizes>>,
     _claim: Claim,
 }
 
@@ -129,7 +138,8 @@ impl Window {
     pub(super) fn new(display: &Arc<Display>, native: usize) -> Result<Self> {
         let id = u32::try_from(native).ok().filter(|&id| display.is_window(id)).ok_or(Error::WINDOW_GONE)?;
         let depth = display.geometry(id).ok_or(Error::WINDOW_GONE)?.depth;
-        Ok(Self { display: display.clone(), id, depth, _claim: display.claim(id)? })
+        let resizes = Resizes::watch(display, id).map(Mutex::new);
+        Ok(Self { display: display.clone(), id, depth, resizes, _claim: display.claim(id)? })
     }
 }
 
@@ -143,8 +153,12 @@ impl NativeWindow for Window {
     }
 
     fn size(&self) -> Result<Option<[u32; 2]>> {
-        let geometry = self.display.geometry(self.id).ok_or(Error::WINDOW_GONE)?;
-        Ok(Some([geometry.width.into(), geometry.height.into()]))
+        let watched = self.resizes.as_ref().map(|resizes| resizes.lock().size());
+        watched.or_else(|| self.display.size_of(self.id)).map(Some).ok_or(Error::WINDOW_GONE)
+    }
+
+    fn exists(&self) -> bool {
+        self.display.geometry(self.id).is_some()
     }
 
     /// In a window of depth 32, the swapchain of lavapipe 22 shows nothing. That of lavapipe 25 works.
