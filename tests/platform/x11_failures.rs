@@ -63,7 +63,10 @@ fn rendering_outlives_the_server() {
     let mut desktop = Desktop::start();
     let server = desktop.server.take();
     let (window, context) = desktop.window();
-    (0..3).for_each(|_| surface(&context).swap());
+    clear(RED);
+    surface(&context).swap();
+    // lavapipe 25 spins for most of a minute on a frame that it still has to send when the server dies.
+    desktop.x11.await_pixel(window, 63, 47, RED);
     drop(server);
     clear(GREEN);
     expect_swap_error(surface(&context), egl::BAD_NATIVE_WINDOW);
