@@ -25,6 +25,8 @@ use vkegl::token;
 
 const FRAMES_IN_FLIGHT: usize = 2;
 const FIFO_LENGTH: i32 = 2;
+/// The two synchronous measurements take turns, so that other load on the machine falls on both alike.
+const ROUNDS: u32 = 3;
 
 struct Options {
     has_window: bool,
@@ -60,12 +62,17 @@ fn main() -> Result<()> {
     // SAFETY: the context is current.
     println!("device: {}", unsafe { gl.get_parameter_string(glow::RENDERER) });
     let desktop = Desktop::new(&gl, output.size)?;
-    let compositor = Compositor { system: &system, output: &output, desktop, duration: options.duration };
+    let compositor = Compositor { system: &system, output: &output, desktop, duration: options.duration / ROUNDS };
 
-    let fast = compositor.run(true, false, None)?;
+    let (mut fast, mut synchronous) = (0.0, 0.0);
+    for round in 1..=ROUNDS {
+        let picture = options.picture.as_deref().filter(|_| round == ROUNDS);
+        fast += compositor.run(true, false, None)? / f64::from(ROUNDS);
+        synchronous += compositor.run(true, true, picture)? / f64::from(ROUNDS);
+    }
+    let asynchronous = Compositor { duration: options.duration, ..compositor }.run(false, true, None)?;
     println!("three fast producers, synchronous FIFO:     {fast:6.1} frames/s");
-    for (synchronous, mode) in [(true, "synchronous FIFO: "), (false, "asynchronous FIFO:")] {
-        let rate = compositor.run(synchronous, true, options.picture.as_deref().filter(|_| synchronous))?;
+    for (mode, rate) in [("synchronous FIFO: ", synchronous), ("asynchronous FIFO:", asynchronous)] {
         println!("one held to {SLOW_RATE} a second, {mode}  {rate:6.1} frames/s ({:.0}%)", 100.0 * rate / fast);
     }
     options.picture.inspect(|path| println!("wrote {path}"));

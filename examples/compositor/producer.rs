@@ -54,8 +54,8 @@ pub fn run(system: &System, stream: Stream, content: Content, size: [i32; 2], pa
 }
 
 fn produce(system: &System, stream: Stream, content: Content, size: [i32; 2], pace: Pace) -> Result<()> {
-    let solid = [(token::DEPTH_SIZE, 24), (token::SAMPLES, 4)];
-    let config = system.config(token::STREAM_BIT_KHR, if matches!(content, Content::Knot) { &solid } else { &[] })?;
+    let depth = if matches!(content, Content::Knot) { 24 } else { 0 };
+    let config = system.config(token::STREAM_BIT_KHR, &[(token::DEPTH_SIZE, depth)])?;
     let surface = system.producer_surface(stream, config, size)?;
     let gl = &system.make_current(config, surface)?;
     let draw: Box<dyn Fn(f32)> = match content {

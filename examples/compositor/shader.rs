@@ -43,11 +43,16 @@ impl<'a> Program<'a> {
         }
     }
 
+    pub fn bind(&self) {
+        // SAFETY: the context is current.
+        unsafe { self.gl.use_program(Some(self.raw)) };
+    }
+
     /// Makes the program current, and sets a `float` or a `vec4` of it.
     pub fn set<const N: usize>(&self, name: &str, value: [f32; N]) {
+        self.bind();
         // SAFETY: the context is current.
         unsafe {
-            self.gl.use_program(Some(self.raw));
             let location = self.gl.get_uniform_location(self.raw, name);
             match N {
                 1 => self.gl.uniform_1_f32_slice(location.as_ref(), &value),

@@ -36,6 +36,7 @@ impl Session {
         // These two first, as other threads may be waiting for a frame, or for work that is held behind a sync.
         stream::destroy_all(display);
         self.syncs.terminate();
+        self.gpu.device().await_watcher();
         image::destroy_all(display);
         surface::destroy_all(display);
         context::destroy_all(display);

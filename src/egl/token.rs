@@ -29,6 +29,13 @@ pub const VULKAN_IMAGE_ANGLE: u32 = 0x34D3;
 pub const VULKAN_IMAGE_CREATE_INFO_HI_ANGLE: u32 = 0x34D4;
 pub const VULKAN_IMAGE_CREATE_INFO_LO_ANGLE: u32 = 0x34D5;
 
+// Our own, which are not registered.
+pub const SYNC_VULKAN_TIMELINE_VKEGL: u32 = 0x7E00;
+pub const SYNC_VULKAN_SEMAPHORE_VKEGL: u32 = 0x7E01;
+pub const SYNC_VULKAN_VALUE_LO_VKEGL: u32 = 0x7E02;
+pub const SYNC_VULKAN_VALUE_HI_VKEGL: u32 = 0x7E03;
+pub const SYNC_VULKAN_SUBMITTED_VKEGL: u32 = 0x7E04;
+
 // The registry gives these as signed.
 pub const DONT_CARE: i32 = -1;
 pub const UNKNOWN: i32 = -1;

@@ -46,7 +46,7 @@ pub struct DmaBufLayout {
     pub planes: Vec<DmaBufPlane>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub struct DmaBufPlane {
     pub offset: u64,
     pub pitch: u64,
@@ -263,8 +263,7 @@ impl Image {
             vulkan::Error::Call(_) => DmaBufError::Layout,
             error => error.into(),
         })?;
-        // Some drivers choose a layout of their own without a word.
-        if buffer.planes(places.len()) != buffer.layout.planes || buffer.needs().size > length {
+        if buffer.needs().size > length {
             return Err(DmaBufError::Layout);
         }
 

@@ -105,6 +105,12 @@ impl Device {
         self.scheduler.drain();
     }
 
+    /// Call this once foreign timelines are abandoned. Otherwise their watcher might be left to destroy the device,
+    /// while the process exits.
+    pub fn await_watcher(&self) {
+        self.scheduler.await_watcher();
+    }
+
     /// Blocks until the queues have finished all that was submitted, presents included.
     pub fn wait_idle(&self) {
         for queue in self.scheduler.queues() {

@@ -3,8 +3,8 @@
 //! A batch that waits for a signal not yet submitted would block every batch behind it, those of other contexts too.
 //! So it is held here, with its context's later batches, and whoever submits the signal releases it.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use ash::vk;
@@ -16,6 +16,7 @@ use super::{Device, Point, Result, Signaller, Submission, Timeline};
 /// Nobody tells us when a foreign timeline advances, and Mesa spins in a wait for any of several. So the watcher
 /// sleeps on one at a time, for this long: with one held point, and with more.
 const WATCH_SLICES: [Duration; 2] = [Duration::from_millis(8), Duration::from_millis(1)];
+const WATCHER_PATIENCE: Duration = Duration::from_secs(1);
 
 /// The work between two flushes of a context.
 pub trait Batch: Send {
@@ -123,6 +124,8 @@ struct Held {
     /// In the order in which they came.
     jobs: Vec<Job>,
     watching: bool,
+    /// Closes once every watcher so far has let go of the device.
+    watchers_end: Option<mpsc::Receiver<()>>,
 }
 
 impl Scheduler {
@@ -151,9 +154,17 @@ impl Scheduler {
         self.release();
 
         if start_watcher {
-            let watched = device.clone();
+            let (watched, (running, end)) = (device.clone(), mpsc::channel());
+            let earlier = self.held.lock().watchers_end.replace(end);
+            // A release that found the lock taken is still to be done.
+            self.release();
+            let body = move || {
+                let _ = earlier.map(|end| end.recv());
+                watched.scheduler.watch();
+                drop((watched, running));
+            };
             let watcher = std::thread::Builder::new().name("vkegl-foreign".into());
-            if let Err(error) = watcher.spawn(move || watched.scheduler.watch()) {
+            if let Err(error) = watcher.spawn(body) {
                 log::error!("no thread can watch a foreign semaphore: {error}");
                 device.lose();
             }
@@ -202,6 +213,13 @@ impl Scheduler {
                 point.timeline.abandon(point.value);
             }
         }
+    }
+
+    /// Waits until no thread watches a foreign timeline. One that is still pending keeps its thread.
+    pub fn await_watcher(&self) {
+        let end = self.held.lock().watchers_end.take();
+        self.release();
+        let _ = end.map(|end| end.recv_timeout(WATCHER_PATIENCE));
     }
 
     pub fn drain(&self) {

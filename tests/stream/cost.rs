@@ -8,7 +8,7 @@ use harness::*;
 use crate::process::library_threads;
 use crate::rig::*;
 
-/// Passes frames that nothing draws to or samples, and gives the time of one.
+/// Passes frames that nothing samples, with one context at both ends, and gives the time of one.
 fn pass_frames(rig: &Rig, count: u32, draw: impl Fn()) -> Duration {
     let surface = rig.producer.surface.as_ref().unwrap();
     rig.consumer.bind(surface, surface);
@@ -58,7 +58,8 @@ fn handing_over_a_frame_gives_the_gpu_no_work_at_any_size() {
             let rig = Rig::with(display, FIFO, Stream::connect_texture, display.rgba8(), size);
             pass_frames(&rig, 10, || ());
             let submits = layer.counts().submits;
-            println!("{size:?}: {:?} a frame", pass_frames(&rig, 300, || ()));
+            let fastest = (0..20).map(|_| pass_frames(&rig, 30, || ())).min().unwrap();
+            println!("{size:?}: {fastest:?} a frame");
             assert_eq!(layer.counts().submits, submits);
         }
     });

@@ -27,7 +27,7 @@ fn only_an_asynchronous_compositor_falls_to_its_slowest_producer() {
     let mut report = String::new();
     // Other tests share the processors, so one measurement may be spoilt.
     let holds = (0..4).any(|_| {
-        let text = output_of(compositor().args(["--height", "90", "--seconds", "1"]).arg(&path));
+        let text = output_of(compositor().args(["--height", "90", "--seconds", "1.2"]).arg(&path));
         report += &text;
         let [fast, synchronous, asynchronous] = rates(&text)[..] else { panic!("{text}") };
         synchronous >= 0.9 * fast && synchronous > 8.0 && (4.0..6.0).contains(&asynchronous)

@@ -56,6 +56,7 @@ fn the_self_test_exercises_every_source_that_there_is() {
         "CUDA event imported ok",
         "native fence imported ok",
         "Metal shared event imported ok",
+        "Vulkan timeline native ok",
         "X11 fence bridged ok",
     ];
     assert_has_lines(&output(&with_everything().set("DISPLAY", &server.name), "vkegl", &["selftest"]), &lines);

@@ -5,15 +5,16 @@ use glow::HasContext;
 use crate::shader::Program;
 use crate::system::Result;
 
-const BEADS: i32 = 90;
+const BEADS: i32 = 48;
 
 /// The quads of a grid, along and around its shape.
-const KNOT_GRID: [u16; 2] = [260, 20];
-const BEAD_GRID: [u16; 2] = [8, 12];
+const KNOT_GRID: [u16; 2] = [110, 10];
+const BEAD_GRID: [u16; 2] = [4, 8];
 
 pub struct Knot<'a> {
     gl: &'a glow::Context,
-    backdrop: Program<'a>,
+    size: [i32; 2],
+    backdrop: glow::Framebuffer,
     solid: Program<'a>,
     knot: Grid,
     bead: Grid,
@@ -29,7 +30,8 @@ impl<'a> Knot<'a> {
         let link = |vertex, fragment| Program::new(gl, size, include_str!("world.glsl"), vertex, fragment);
         Ok(Self {
             gl,
-            backdrop: link(include_str!("backdrop.vert"), include_str!("backdrop.frag"))?,
+            size,
+            backdrop: paint(gl, size, &link(include_str!("backdrop.vert"), include_str!("backdrop.frag"))?)?,
             solid: link(include_str!("solid.vert"), include_str!("solid.frag"))?,
             knot: grid(gl, KNOT_GRID)?,
             bead: grid(gl, BEAD_GRID)?,
@@ -37,25 +39,41 @@ impl<'a> Knot<'a> {
     }
 
     pub fn draw(&self, seconds: f32) {
-        let gl = self.gl;
+        let (gl, [width, height]) = (self.gl, self.size);
         // SAFETY: the context is current, and every index is within its grid.
         unsafe {
-            gl.clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
-            gl.disable(glow::DEPTH_TEST);
-            self.backdrop.set("time", [seconds]);
-            gl.draw_arrays(glow::TRIANGLES, 0, 3);
-
+            gl.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(self.backdrop));
+            gl.blit_framebuffer(0, 0, width, height, 0, 0, width, height, glow::COLOR_BUFFER_BIT, glow::NEAREST);
+            gl.clear(glow::DEPTH_BUFFER_BIT);
+            gl.enable(glow::CULL_FACE);
             gl.enable(glow::DEPTH_TEST);
             self.solid.set("time", [seconds]);
             for side in [1.0, -1.0] {
                 self.solid.set("side", [side]);
                 for (grid, is_bead, instances) in [(&self.knot, 0.0, 1), (&self.bead, 1.0, BEADS)] {
                     self.solid.set("is_bead", [is_bead]);
+                    gl.front_face(if side > 0.0 { glow::CCW } else { glow::CW });
                     gl.bind_vertex_array(Some(grid.vertices));
                     gl.draw_elements_instanced(glow::TRIANGLES, grid.index_count, glow::UNSIGNED_SHORT, 0, instances);
                 }
             }
         }
+    }
+}
+
+/// Draws the backdrop once. A software renderer could not afford it in every frame.
+fn paint(gl: &glow::Context, [width, height]: [i32; 2], program: &Program) -> Result<glow::Framebuffer> {
+    // SAFETY: the context is current, and the shader reads no attribute.
+    unsafe {
+        let (framebuffer, pixels) = (gl.create_framebuffer()?, Some(gl.create_renderbuffer()?));
+        gl.bind_renderbuffer(glow::RENDERBUFFER, pixels);
+        gl.renderbuffer_storage(glow::RENDERBUFFER, glow::RGBA8, width, height);
+        gl.bind_framebuffer(glow::FRAMEBUFFER, Some(framebuffer));
+        gl.framebuffer_renderbuffer(glow::FRAMEBUFFER, glow::COLOR_ATTACHMENT0, glow::RENDERBUFFER, pixels);
+        program.bind();
+        gl.draw_arrays(glow::TRIANGLES, 0, 3);
+        gl.bind_framebuffer(glow::FRAMEBUFFER, None);
+        Ok(framebuffer)
     }
 }
 

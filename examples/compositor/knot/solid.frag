@@ -18,7 +18,9 @@ void main() {
     light += sky(bounce) * mix(0.1 + 0.5 * paint, vec3(1.2), rim);
     light += 3.0 * pow(max(dot(bounce, lamp), 0.0), 70.0);
 
-    vec2 place = EYE.xz - ray.xz * EYE.y / min(ray.y, -0.001);
-    vec3 mirrored = mix(sky(ray), light, exp(0.25 * position.y)) * gloss(ray) + floor_lines(place, fwidth(place));
-    color = develop(side < 0.0 ? mirrored : light);
+    if (side < 0.0) {
+        vec2 place = EYE.xz - ray.xz * EYE.y / min(ray.y, -0.001);
+        light = mix(sky(ray), light, exp(0.25 * position.y)) * gloss(ray) + floor_lines(place, fwidth(place));
+    }
+    color = develop(light);
 }

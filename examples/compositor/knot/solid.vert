@@ -1,5 +1,6 @@
 layout(location = 0) in vec2 grid;
 
+uniform float time;
 // -1 draws the mirror image.
 uniform float side;
 uniform float is_bead;
@@ -16,7 +17,7 @@ vec3 spin(vec3 point, float angle) {
 vec3 knot(float along) {
     float radius = 1.0 + 0.42 * cos(3.0 * TAU * along);
     vec3 point = vec3(radius * sin(2.0 * TAU * along), radius * cos(2.0 * TAU * along), 0.5 * sin(3.0 * TAU * along));
-    return spin(point, 0.6 * time - 0.8);
+    return spin(point, 0.6 * time - 0.3);
 }
 
 void main() {
@@ -26,7 +27,7 @@ void main() {
         float angle = 2.39996 * seed + time * (0.5 + 0.3 * fract(0.37 * seed));
         vec3 orbit = spin(vec3(2.3 + 1.1 * fract(0.618 * seed + 0.11 * seed * seed), 0.0, 0.0), angle);
         orbit.y = 0.24 * orbit.x - 0.14 * orbit.z + 0.1 * sin(seed);
-        normal = vec3(around * sin(0.5 * TAU * grid.x), cos(0.5 * TAU * grid.x));
+        normal = vec3(around * sin(0.5 * TAU * grid.x), -cos(0.5 * TAU * grid.x));
         position = CENTER + orbit + normal * (0.035 + 0.075 * pow(fract(0.754 * seed), 3.0));
         hue = 0.13 * seed;
     } else {

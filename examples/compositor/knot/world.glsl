@@ -1,12 +1,10 @@
 // What every shader shares: the camera, the sky and the floor.
 
-uniform float time;
-
 const float TAU = 6.2831853;
 const float ZOOM = 2.6;
 const vec3 EYE = vec3(0.0, 2.3, 8.4);
 const vec3 CENTER = vec3(0.0, 1.95, 0.0);
-const vec3 SUN = normalize(vec3(-0.42, 0.0, -1.0));
+const vec3 SUN = normalize(vec3(-0.33, 0.0, -1.0));
 
 // From the camera's axes to the world's. It looks a little down.
 const mat3 VIEW = mat3(1.0, 0.0, 0.0, 0.0, 0.9928, -0.1197, 0.0, 0.1197, 0.9928);
@@ -27,7 +25,7 @@ float gloss(vec3 ray) {
 
 // The glowing lines on the floor, where a ray from the eye meets it. `blur` is their softness.
 vec3 floor_lines(vec2 place, vec2 blur) {
-    vec2 gap = abs(fract(place + vec2(0.0, -0.4 * time)) - 0.5);
+    vec2 gap = abs(fract(place) - 0.5);
     vec2 line = (1.0 - smoothstep(vec2(0.0), blur + 0.012, gap)) * 0.012 / (blur + 0.012);
     return vec3(0.03, 0.45, 0.8) * max(line.x, line.y) * exp(-0.16 * length(place));
 }

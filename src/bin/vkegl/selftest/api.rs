@@ -116,6 +116,15 @@ impl Session {
         egl!(eglCopyMetalSharedEventANGLE(self.display => Word, sync.raw() => Word) -> Word)
     }
 
+    /// A `VkSemaphore` and a value.
+    pub fn point(&self, sync: SyncObject) -> Result<(u64, u64)> {
+        let (mut semaphore, mut value) = (0, 0);
+        egl!(eglExportSyncTimelineVKEGL(
+            self.display => Word, sync.raw() => Word, &mut semaphore => &mut u64, &mut value => &mut u64, 0 => Word
+        ) -> u32)?;
+        Ok((semaphore, value))
+    }
+
     pub fn cuda_device(&self) -> Result<i32> {
         let (mut device, mut cuda) = (0, 0);
         egl!(eglQueryDisplayAttribEXT(self.display => Word, token::DEVICE_EXT => u32, &mut device => &mut Word) -> u32)?;

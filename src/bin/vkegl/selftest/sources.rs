@@ -27,13 +27,14 @@ pub struct Test {
     pub run: fn() -> Result<Duration>,
 }
 
-pub const TESTS: [Test; 7] = [
+pub const TESTS: [Test; 8] = [
     Test { name: "fence", needs: None, run: exercise::<Fence> },
     Test { name: "reusable", needs: None, run: exercise::<Reusable> },
     Test { name: "OpenCL event", needs: None, run: exercise::<OpenCl> },
     Test { name: "CUDA event", needs: None, run: exercise::<Cuda> },
     Test { name: "native fence", needs: None, run: exercise::<Native> },
     Test { name: "Metal shared event", needs: None, run: exercise::<Metal> },
+    Test { name: "Vulkan timeline", needs: None, run: exercise::<Timeline> },
     Test { name: "X11 fence", needs: Some("DISPLAY"), run: exercise::<X11> },
 ];
 
@@ -85,6 +86,28 @@ impl Source for Fence {
 
     fn release(&mut self, session: &Session) -> Result<()> {
         self.1.release(session)
+    }
+}
+
+/// The semaphore of a reusable sync, in the place of a program's own.
+struct Timeline(Reusable);
+
+impl Source for Timeline {
+    fn new(session: &Session) -> Result<Self> {
+        Reusable::new(session).map(Self)
+    }
+
+    fn arm(&mut self, session: &Session, sync: Option<SyncObject>) -> Result<SyncObject> {
+        let (semaphore, value) = session.point(self.0.arm(session, self.0.0)?)?;
+        let attributes = [
+            (token::SYNC_VULKAN_VALUE_LO_VKEGL, value as Word),
+            (token::SYNC_VULKAN_SEMAPHORE_VKEGL, &raw const semaphore as Word),
+        ];
+        session.arm(sync, token::SYNC_VULKAN_TIMELINE_VKEGL, &attributes[..if sync.is_some() { 1 } else { 2 }])
+    }
+
+    fn release(&mut self, session: &Session) -> Result<()> {
+        self.0.release(session)
     }
 }
 
