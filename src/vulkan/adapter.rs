@@ -39,6 +39,7 @@ pub struct Adapter {
     pub name: String,
     /// The driver's name and version.
     pub driver: String,
+    pub(super) driver_id: vk::DriverId,
     pub properties: vk::PhysicalDeviceProperties,
     pub memory: vk::PhysicalDeviceMemoryProperties,
     /// In bytes.
@@ -78,6 +79,7 @@ impl Adapter {
             raw,
             name: text(properties.device_name_as_c_str()),
             driver: String::new(),
+            driver_id: vk::DriverId::default(),
             properties,
             memory,
             max_allocation: 0,
@@ -134,6 +136,7 @@ impl Adapter {
         self.max_allocation = sizes.max_memory_allocation_size;
         self.uuid = id.device_uuid;
         self.driver_uuid = id.driver_uuid;
+        self.driver_id = driver.driver_id;
         self.driver = format!("{} {}", text(driver.driver_name_as_c_str()), text(driver.driver_info_as_c_str()));
         self.driver.truncate(self.driver.trim_end().len());
         self.drm_render_node = (drm.has_render == vk::TRUE).then_some((drm.render_major, drm.render_minor));

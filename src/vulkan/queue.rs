@@ -188,8 +188,7 @@ impl Queue {
         let work = vk::SubmitInfo2::default().wait_semaphore_infos(&waits).command_buffer_infos(commands.as_slice());
         // SAFETY: the queue is locked, and the batch keeps all that it names alive until it has finished.
         let submit = |info| device.check(unsafe { device.raw.queue_submit2(queue, &[info], vk::Fence::null()) });
-        if device.adapter.is_software() && submission.points().any(|point| point.timeline.needs_queue_wait(point.value))
-        {
+        if device.adapter.driver_id == vk::DriverId::MESA_LLVMPIPE && waits.iter().any(|wait| wait.value > 0) {
             // lavapipe still touches a timeline that a submit waited on after that submit has signaled. With the signals
             // in a submit of their own, the timeline can be destroyed as soon as they are seen.
             submit(work)?;
