@@ -110,9 +110,8 @@ unsafe extern "C" fn eglCreateStreamSyncNV(
     list: *const EGLint,
 ) -> EGLSync {
     // SAFETY: the caller passes null or a list that ends in EGL_NONE.
-    call("eglCreateStreamSyncNV", stream, || {
-        find(dpy, stream)?.create_sync(kind, unsafe { Attributes::from_ints(list) })
-    })
+    let attributes = unsafe { Attributes::from_ints(list) };
+    call("eglCreateStreamSyncNV", stream, || find(dpy, stream)?.create_sync(kind, attributes))
 }
 
 extern "C" fn eglStreamConsumerGLTextureExternalKHR(dpy: EGLDisplay, stream: EGLStream) -> EGLBoolean {
