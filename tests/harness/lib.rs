@@ -26,6 +26,6 @@ pub use bindings::{egl, gl};
 pub use child::{child_output, in_child, is_child, run};
 pub use display::{Context, Display, Surface, expect_egl_error, has_word, text};
 pub use drawing::*;
-pub use library::{Way, library_path, proc_address, scratch_folder, symbol};
+pub use library::{Way, library_path, proc_address, scratch_folder, symbol, use_linked};
 pub use weston::Weston;
 pub use x11::{X11, Xvfb};

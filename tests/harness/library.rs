@@ -10,6 +10,8 @@ const ENTRY_LIBRARY: &str = "VKEGL_TEST_ENTRY_LIBRARY";
 
 type GetProcAddress = unsafe extern "C" fn(*const c_char) -> *const c_void;
 
+static LINKED: OnceLock<fn(&str) -> *const c_void> = OnceLock::new();
+
 static GET_PROC_ADDRESS: LazyLock<GetProcAddress> = LazyLock::new(|| {
     let path = env::var_os(ENTRY_LIBRARY).map_or_else(library_path, PathBuf::from);
     let library = unsafe { libloading::Library::new(path) }.expect("the library loads");
@@ -27,7 +29,15 @@ pub fn library_path() -> PathBuf {
 
 /// `eglGetProcAddress`. The first call loads the library.
 pub fn proc_address(name: &str) -> *const c_void {
-    unsafe { GET_PROC_ADDRESS(CString::new(name).unwrap().as_ptr()) }
+    match LINKED.get() {
+        Some(linked) => linked(name),
+        None => unsafe { GET_PROC_ADDRESS(CString::new(name).unwrap().as_ptr()) },
+    }
+}
+
+/// Takes all functions from a driver that is linked into this program, and loads no library.
+pub fn use_linked(get_proc_address: fn(&str) -> *const c_void) {
+    LINKED.set(get_proc_address).expect("it is chosen once");
 }
 
 /// The address of a function that must exist, kept in `cache`.
