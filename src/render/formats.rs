@@ -65,6 +65,8 @@ pub struct Support {
     pub blend: bool,
     pub filter: bool,
     pub multisample: bool,
+    /// Whether `vkCmdBlitImage` goes from and to it.
+    pub(super) blit: bool,
 }
 
 /// How a format is kept on one device.
@@ -82,8 +84,8 @@ impl Stored {
     pub fn choose(device: &Device, format: Format) -> Self {
         let rank = |stored: &Self| match format.is_compressed() {
             true => Support { sample: stored.support.sample, filter: stored.support.filter, ..Support::default() },
-            // A depth format is not worth trading for one that merely filters.
-            false => Support { filter: stored.support.filter && format.is_color(), ..stored.support },
+            // A format is not worth trading for one that merely blits, nor a depth format for one that filters.
+            false => Support { filter: stored.support.filter && format.is_color(), blit: false, ..stored.support },
         };
         let options = candidates(format).iter().map(|&stored| Self {
             format: stored,
@@ -113,13 +115,12 @@ fn support(device: &Device, format: Format) -> Support {
     let has = |features| {
         properties.optimal_tiling_features.contains(features | Feature::TRANSFER_SRC | Feature::TRANSFER_DST)
     };
-    // Mipmaps are made by blits.
-    let render = has(Feature::COLOR_ATTACHMENT | Feature::BLIT_SRC | Feature::BLIT_DST)
-        || has(Feature::DEPTH_STENCIL_ATTACHMENT);
+    let render = has(Feature::COLOR_ATTACHMENT) || has(Feature::DEPTH_STENCIL_ATTACHMENT);
     Support {
         sample: has(Feature::SAMPLED_IMAGE),
         filter: has(Feature::SAMPLED_IMAGE_FILTER_LINEAR),
         render,
+        blit: has(Feature::BLIT_SRC | Feature::BLIT_DST),
         blend: has(Feature::COLOR_ATTACHMENT_BLEND),
         // Vulkan promises four samples for every attachment format but the integer ones.
         multisample: render && !(format.is_color() && format.is_integer()),

@@ -16,7 +16,6 @@ pub struct Limits {
     pub array_layers: u32,
     pub target_size: u32,
     pub color_attachments: u32,
-    pub attributes: u32,
     /// In vectors.
     pub varyings: u32,
     pub stage_samplers: u32,
@@ -52,7 +51,6 @@ impl Limits {
             array_layers: limits.max_image_array_layers.min(2048),
             target_size,
             color_attachments: limits.max_color_attachments.min(MAX_COLORS as u32),
-            attributes: MAX_ATTRIBUTES as u32,
             // The position and the point size may count against Vulkan's limit.
             varyings: (components / 4 - 2).clamp(15, 30),
             stage_samplers: (limits.max_per_stage_descriptor_samplers)

@@ -28,7 +28,6 @@ pub(super) struct Coverage {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Switches {
-    pub discard: bool,
     pub depth_bias: bool,
     pub restart: bool,
 }
@@ -153,10 +152,8 @@ pub(super) fn build(gpu: &Gpu, program: &Program, key: &PipelineKey) -> Result<v
         .provoking_vertex_mode(vk::ProvokingVertexModeEXT::LAST_VERTEX);
     let mut bresenham = vk::PipelineRasterizationLineStateCreateInfoKHR::default()
         .line_rasterization_mode(vk::LineRasterizationModeKHR::BRESENHAM);
-    let mut raster = vk::PipelineRasterizationStateCreateInfo::default()
-        .rasterizer_discard_enable(key.switches.discard)
-        .depth_bias_enable(key.switches.depth_bias)
-        .line_width(1.0);
+    let mut raster =
+        vk::PipelineRasterizationStateCreateInfo::default().depth_bias_enable(key.switches.depth_bias).line_width(1.0);
     if capabilities.last_provoking_vertex {
         raster = raster.push_next(&mut last_vertex);
     }
@@ -181,7 +178,7 @@ pub(super) fn build(gpu: &Gpu, program: &Program, key: &PipelineKey) -> Result<v
         .stencil_attachment_format(key.target.stencil);
 
     let info = vk::GraphicsPipelineCreateInfo::default()
-        .stages(&stages[..if key.switches.discard { 1 } else { 2 }])
+        .stages(&stages)
         .vertex_input_state(&inputs)
         .input_assembly_state(&assembly)
         .viewport_state(&viewports)

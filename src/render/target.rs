@@ -58,10 +58,6 @@ impl Target {
         Arc::new(Self { colors, depth, stencil, size, formats })
     }
 
-    pub fn size(&self) -> [u32; 2] {
-        self.size
-    }
-
     /// Each attachment once.
     pub(super) fn views(&self) -> impl Iterator<Item = &Arc<View>> {
         self.colors.iter().flatten().chain(self.depth.as_ref().or(self.stencil.as_ref()))

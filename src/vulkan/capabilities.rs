@@ -10,7 +10,6 @@ pub struct Capabilities {
     pub anisotropy: bool,
     pub wide_lines: bool,
     pub large_points: bool,
-    pub full_index_range: bool,
     pub etc2: bool,
     pub bc: bool,
     /// Discard, depth bias and primitive restart can be switched without a new pipeline.
@@ -128,7 +127,6 @@ impl Features {
             anisotropy: on(self.core.sampler_anisotropy),
             wide_lines: on(self.core.wide_lines),
             large_points: on(self.core.large_points),
-            full_index_range: on(self.core.full_draw_index_uint32),
             etc2: on(self.core.texture_compression_etc2),
             bc: on(self.core.texture_compression_bc),
             dynamic_switches: self.vulkan_1_3,

@@ -91,10 +91,16 @@ impl Device {
         if self.is_lost() { Err(Error::DeviceLost) } else { Ok(()) }
     }
 
-    /// Gives the device up: every waiter wakes, and held batches are dropped unrun.
     pub(super) fn lose(&self) {
-        if !self.lost.swap(true, Ordering::SeqCst) {
+        if !self.is_lost() {
             log::error!("the Vulkan device {} was lost", self.adapter.name);
+        }
+        self.give_up();
+    }
+
+    /// Every waiter wakes, and held batches are dropped unrun.
+    pub(super) fn give_up(&self) {
+        if !self.lost.swap(true, Ordering::SeqCst) {
             self.sleepers.wake_all();
             self.scheduler.release();
         }

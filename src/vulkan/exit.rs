@@ -36,7 +36,7 @@ extern "C" fn settle() {
             device.scheduler.settle(deadline);
             // A software driver's compiler is about to be destroyed, so older exit handlers must not reach it.
             if device.adapter.is_software() {
-                device.lose();
+                device.give_up();
             }
             // SwiftShader crashes in a `vkDestroyDevice` that follows its destructors.
             std::mem::forget(device);

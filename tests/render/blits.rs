@@ -76,3 +76,28 @@ fn a_copy_to_a_texture_takes_the_channels_of_its_format() {
         assert_eq!(pixel(8, 8), expected);
     }
 }
+
+#[test]
+fn packed_floats_hold_no_negative_values_and_get_mipmaps() {
+    let _context = Display::shared().context();
+    let name = generate(gl::GenTextures);
+    let attach = |level| unsafe {
+        gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, name, level)
+    };
+    let mut texel = [9f32; 4];
+    unsafe {
+        gl::BindTexture(gl::TEXTURE_2D, name);
+        gl::TexStorage2D(gl::TEXTURE_2D, 3, gl::R11F_G11F_B10F, 4, 4);
+        gl::BindFramebuffer(gl::FRAMEBUFFER, generate(gl::GenFramebuffers));
+        attach(0);
+        use_program(
+            QUAD_VERTEX,
+            "void main() { gl_FragColor = vec4(gl_FragCoord.x < 2.0 ? 8.0 : 0.0, -1.0, 2.0, 1.0); }",
+        );
+        draw_quad();
+        gl::GenerateMipmap(gl::TEXTURE_2D);
+        attach(2);
+        gl::ReadPixels(0, 0, 1, 1, gl::RGBA, gl::FLOAT, texel.as_mut_ptr().cast());
+    }
+    assert_eq!(texel, [4.0, 0.0, 2.0, 1.0]);
+}

@@ -129,7 +129,7 @@ impl<'a> Encoder<'a> {
         let (bound, capabilities) = (&mut self.bound, self.gpu.capabilities());
         let program = bound.program();
         let (pass, fixed) = bound.pass.zip(bound.fixed).expect("a list gives all state before a draw");
-        let switches = Switches { discard: fixed.discard, depth_bias: fixed.polygon_offset.is_some(), restart };
+        let switches = Switches { depth_bias: fixed.polygon_offset.is_some(), restart };
         let blending = blending(&pass.target, program, fixed);
 
         let key = PipelineKey {

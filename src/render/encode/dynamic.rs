@@ -20,6 +20,7 @@ pub(super) struct DynamicState {
     stencil_test: bool,
     stencil: [StencilFace; 2],
     blend_color: [f32; 4],
+    discard: bool,
     switches: Switches,
     blending: Blending,
     colors: usize,
@@ -48,7 +49,8 @@ impl DynamicState {
         let stencil = fixed.stencil.filter(|_| target.stencil.is_some());
         Self {
             viewport: [x, y, width, height, near, far],
-            scissor: if fixed.viewport.is_empty() {
+            // Where discard is not dynamic, an empty scissor saves a pipeline.
+            scissor: if fixed.viewport.is_empty() || fixed.discard {
                 Rect::default()
             } else {
                 Rect::visible(target.size, fixed.scissor)
@@ -65,6 +67,7 @@ impl DynamicState {
             stencil_test: stencil.is_some(),
             stencil: stencil.unwrap_or_default(),
             blend_color: fixed.blend_color,
+            discard: fixed.discard,
             switches,
             blending,
             colors: target.colors.len(),
@@ -103,7 +106,7 @@ impl DynamicState {
         }
         if capabilities.dynamic_switches {
             on_change! {
-                switches.discard => vk.cmd_set_rasterizer_discard_enable(commands, self.switches.discard);
+                discard => vk.cmd_set_rasterizer_discard_enable(commands, self.discard);
                 switches.depth_bias => vk.cmd_set_depth_bias_enable(commands, self.switches.depth_bias);
                 switches.restart => vk.cmd_set_primitive_restart_enable(commands, self.switches.restart);
             }

@@ -8,7 +8,9 @@ use ash::vk::ImageAspectFlags as Aspect;
 use super::Recorder;
 use crate::format::{self, Format, Layout};
 use crate::render::command::{Command, Part};
-use crate::render::{Buffer, Dirty, Image, ImageInfo, Readback, Region, Result, Role, Shape, formats};
+use crate::render::{
+    Aspects, Blit, Buffer, Dirty, Filter, Image, ImageInfo, Plane, Readback, Region, Result, Role, Shape, formats,
+};
 
 impl Recorder {
     /// Converts the data, and stages it.
@@ -65,9 +67,27 @@ impl Recorder {
 
     /// Fills each of the levels from the one before, starting at the second.
     pub fn generate_mipmaps(&mut self, image: &Arc<Image>, levels: Range<u32>) -> Result<()> {
-        match image.support().render && image.info().format.is_color() {
-            true => self.transfer([image], Command::Mipmaps { image: image.clone(), levels }),
-            false => log::warn!("the device cannot make mipmaps of {:?}", image.info().format),
+        if image.support().blit {
+            self.transfer([image], Command::Mipmaps { image: image.clone(), levels });
+            return Ok(());
+        }
+        for level in levels.start + 1..levels.end {
+            let [above, here] = [level - 1, level].map(|level| image.level_size(level));
+            let [from_rect, to_rect] = [above, here].map(|[width, height, _]| [0, 0, width as i32, height as i32]);
+            for layer in 0..here[2] {
+                // A volume takes every other slice.
+                let from = Plane { image: image.clone(), level: level - 1, layer: layer * above[2] / here[2] };
+                let to = Plane { image: image.clone(), level, layer };
+                self.blit(&Blit {
+                    from,
+                    from_rect,
+                    to,
+                    to_rect,
+                    scissor: None,
+                    aspects: Aspects::COLOR,
+                    filter: Filter::Linear,
+                })?;
+            }
         }
         Ok(())
     }

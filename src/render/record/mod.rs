@@ -9,6 +9,7 @@ mod draw;
 mod external;
 mod images;
 mod indices;
+mod pacing;
 mod pass;
 mod queries;
 mod snapshot;
@@ -26,19 +27,6 @@ use super::usage::Clock;
 use super::{Dirty, Gpu, Image, Result};
 use crate::vulkan::{self, CommandStream, Ending, Lane, Point, QueueId, Wait};
 
-/// A batch is flushed for the program once it has this many commands, or ties up this much memory.
-const BATCH_COMMANDS: usize = 1 << 15;
-const BATCH_WEIGHT: usize = 32 << 20;
-/// The program waits for the GPU once it is this many batches ahead, or they tie up this much.
-const AHEAD_BATCHES: u64 = 32;
-const AHEAD_WEIGHT: usize = 96 << 20;
-/// Waiting for held batches could be waiting for ever. So beyond this, commands fail for lack of memory.
-const HELD_WEIGHT: usize = 1 << 30;
-/// Roughly what a command costs, in our list and in the driver's.
-const COMMAND_WEIGHT: usize = 128;
-/// The same for a command buffer.
-const BUFFER_WEIGHT: usize = 16 << 10;
-
 /// Why a batch was flushed, for the log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
@@ -52,6 +40,7 @@ pub enum Reason {
     Wait,
     Readback,
     Query,
+    /// It is large, or the GPU is about to run out of work.
     Full,
 }
 
@@ -75,10 +64,9 @@ pub struct Recorder {
     relay: Option<Box<Self>>,
     #[expect(clippy::vec_box, reason = "batches travel as boxes")]
     spare_batches: Vec<Box<Batch>>,
-    /// The timeline value of the last batch that was taken back, and the weight of those since.
+    /// The timeline value of the last batch that was taken back.
     retired: u64,
-    ahead_weight: usize,
-    is_far_ahead: bool,
+    lead: pacing::Lead,
     home: Arc<Home>,
 }
 
@@ -102,8 +90,7 @@ impl Recorder {
             relay: None,
             spare_batches: Vec::new(),
             retired: 0,
-            ahead_weight: 0,
-            is_far_ahead: false,
+            lead: pacing::Lead::new(device.adapter),
             home: Home::new(gpu, Lane::new(device, beside)?),
         })
     }
@@ -153,29 +140,6 @@ impl Recorder {
         Ok(finished.map(drop)?)
     }
 
-    /// Whether [`pace`](Self::pace) has anything to do.
-    #[inline]
-    pub fn needs_pacing(&self) -> bool {
-        self.is_far_ahead || self.is_full()
-    }
-
-    #[inline]
-    fn is_full(&self) -> bool {
-        self.batch.list.len() > BATCH_COMMANDS || self.scratch.open_bytes() + self.replaced_bytes > BATCH_WEIGHT
-    }
-
-    /// Keeps a program that never flushes or waits from growing without bound. It may block.
-    pub fn pace(&mut self) {
-        if self.is_full() {
-            self.submit(Reason::Full);
-        }
-        while self.is_far_ahead && !self.home.lane.is_held() {
-            let _ = self.home.lane.timeline.wait(self.retired + 1, u64::MAX);
-            self.retire();
-        }
-        self.is_far_ahead = false;
-    }
-
     fn submit(&mut self, reason: Reason) {
         self.end_pass("the batch is flushed");
         self.retire();
@@ -184,9 +148,9 @@ impl Recorder {
         log::trace!("flushing {} commands: {reason:?}", batch.list.len());
 
         let memory = self.scratch.open_bytes() + std::mem::take(&mut self.replaced_bytes);
-        batch.weight = memory + BUFFER_WEIGHT + batch.list.len() * COMMAND_WEIGHT;
+        batch.weight = pacing::weight(batch.list.len(), memory);
         let mut outcome = self.scratch.close(&mut batch.chunks);
-        if self.ahead_weight > HELD_WEIGHT && self.home.lane.is_held() && !batch.list.commands.is_empty() {
+        if self.lead.weight > pacing::HELD_WEIGHT && self.home.lane.is_held() && !batch.list.commands.is_empty() {
             outcome = Err(vulkan::Error::OutOfMemory);
         }
         if let Err(error) = outcome {
@@ -195,7 +159,7 @@ impl Recorder {
             batch.drop_commands();
             (batch.list, batch.weight) = (Default::default(), 0);
         }
-        self.ahead_weight += batch.weight;
+        self.lead.weight += batch.weight;
         self.clock.next_batch();
 
         batch.home = Some(self.home.clone());
@@ -219,21 +183,14 @@ impl Recorder {
             let finished = self.home.in_flight.lock().pop_front_if(|batch| batch.submission.value() <= reached);
             let Some(mut batch) = finished else { break };
             self.retired = batch.submission.value();
-            self.ahead_weight -= batch.weight;
+            self.lead.weight -= batch.weight;
             self.scratch.recycle(&mut batch.chunks);
             batch.reset();
-            if self.spare_batches.len() <= AHEAD_BATCHES as usize {
+            if self.spare_batches.len() <= pacing::AHEAD_BATCHES as usize {
                 self.spare_batches.push(batch);
             }
         }
         self.note_lead();
-    }
-
-    fn note_lead(&mut self) {
-        let ahead = self.home.lane.issued() - self.retired;
-        // One batch may be of any size.
-        let is_far = ahead > AHEAD_BATCHES || (ahead > 1 && self.ahead_weight > AHEAD_WEIGHT);
-        self.is_far_ahead = is_far && !self.home.gpu.device().is_lost();
     }
 
     /// The value that the open batch will signal.
