@@ -99,7 +99,8 @@ fn a_device_lost_in_a_swap_is_reported_and_initializing_again_recovers() {
             assert_eq!(frame(&context, GREEN), egl::SUCCESS);
             desktop.x11.await_pixel(window, 5, 5, GREEN);
             layer.arm(fault, nth);
-            assert_eq!((0..8).map(|_| frame(&context, RED)).last(), Some(egl::CONTEXT_LOST));
+            let errors = [RED; 8].map(|color| frame(&context, color));
+            assert_eq!(errors[7], egl::CONTEXT_LOST, "{errors:x?}");
             drop(context);
             desktop.display.terminate();
             desktop.display.initialize();

@@ -9,7 +9,8 @@ struct globals {
     struct xdg_wm_base *shell;
 };
 
-static void add_global(void *data, struct wl_registry *registry, uint32_t name, const char *interface, uint32_t version) {
+static void add_global(void *data, struct wl_registry *registry, uint32_t name, const char *interface,
+                       uint32_t version) {
     struct globals *globals = data;
     if (strcmp(interface, wl_compositor_interface.name) == 0)
         globals->compositor = wl_registry_bind(registry, name, &wl_compositor_interface, 4);

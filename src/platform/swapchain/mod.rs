@@ -76,7 +76,7 @@ pub(super) struct Swapchain {
 impl Swapchain {
     /// Gives `None` while the window has no area.
     ///
-    /// The surface's last swapchain must be gone. Passing that as `oldSwapchain` would have SwiftShader leak its images.
+    /// The surface's last swapchain must be gone. SwiftShader leaks the images of an `oldSwapchain`.
     pub fn new(surface: &Arc<Surface>, size: [u32; 2], pacing: Pacing) -> Result<Option<Self>> {
         let device = surface.gpu.device();
         let info = surface.describe(size, pacing)?;
