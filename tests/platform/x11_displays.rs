@@ -4,6 +4,7 @@ use std::ffi::{CString, c_char, c_ulong, c_void};
 use std::ptr::{null, null_mut};
 
 use harness::*;
+use x11rb::connection::Connection;
 
 use crate::*;
 
@@ -77,6 +78,22 @@ fn garbage_is_no_display() {
             let display = unsafe { egl::GetPlatformDisplay(platform, native, null()) };
             assert_eq!(unsafe { egl::Initialize(display, null_mut(), null_mut()) }, egl::FALSE);
             expect_egl_error(if display.is_null() { egl::BAD_DISPLAY } else { egl::NOT_INITIALIZED });
+        }
+    }
+}
+
+/// An X error would end an Xlib program.
+#[test]
+fn a_connection_at_the_address_of_a_closed_one_gets_no_error() {
+    let server = Xvfb::start();
+    for _ in 0..4 {
+        let x11 = server.connect();
+        let display = x11.display();
+        expect_frame(&x11, &display, |config, window| unsafe {
+            egl::CreateWindowSurface(display.raw, config, window as usize, null())
+        });
+        while let Some(event) = x11.connection.poll_for_event().unwrap() {
+            assert!(!matches!(event, x11rb::protocol::Event::Error(_)), "{event:?}");
         }
     }
 }

@@ -3,14 +3,16 @@
 mod resizes;
 
 use std::ffi::{c_int, c_ulong, c_void};
+use std::io::IoSlice;
 use std::ptr::NonNull;
 use std::sync::{Arc, LazyLock};
 
 use ash::vk;
 use libloading::Library;
 use parking_lot::Mutex;
-use x11rb::connection::Connection;
+use x11rb::connection::{Connection, RequestConnection};
 use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, Screen, VisualClass};
+use x11rb::x11_utils::Serialize;
 use x11rb::xcb_ffi::XCBConnection;
 
 use self::resizes::Resizes;
@@ -115,6 +117,15 @@ impl Display {
         self.connection.get_window_attributes(id).is_ok_and(|cookie| cookie.reply().is_ok())
     }
 
+    /// The server refuses XFIXES requests until a client has named a version. Mesa's swapchains do that once for each
+    /// address of a connection, and so miss a new connection that has the address of a closed one.
+    fn announce_xfixes(&self) -> Option<()> {
+        let opcode = self.connection.extension_information("XFIXES").ok()??.major_opcode;
+        let (query_version, length_in_words, major, minor) = (0_u8, 3_u16, 6_u32, 0_u32);
+        let request = (opcode, query_version, length_in_words, major, minor).serialize();
+        self.connection.send_request_with_reply::<u8>(&[IoSlice::new(&request)], Vec::new()).ok().map(drop)
+    }
+
     pub(super) fn claim(&self, drawable: u32) -> Result<Claim> {
         Claim::new(self.connection.get_raw_xcb_connection().addr(), drawable as usize)
     }
@@ -138,6 +149,7 @@ impl Window {
     pub(super) fn new(display: &Arc<Display>, native: usize) -> Result<Self> {
         let id = u32::try_from(native).ok().filter(|&id| display.is_window(id)).ok_or(Error::WINDOW_GONE)?;
         let depth = display.geometry(id).ok_or(Error::WINDOW_GONE)?.depth;
+        display.announce_xfixes();
         let resizes = Resizes::watch(display, id).map(Mutex::new);
         Ok(Self { display: display.clone(), id, depth, resizes, _claim: display.claim(id)? })
     }
