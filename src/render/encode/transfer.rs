@@ -132,7 +132,28 @@ impl Encoder<'_> {
         from.region.offset[1] = from.region.size[1] - size[1];
         (from.region.size, to.region.size) = (size, size);
         self.barriers.image(&to.image, 0, Access::DESTINATION, true);
-        self.blit(&from, &to, vk::Filter::NEAREST, true);
+        // A software device runs a shader for each pixel of a blit, which takes several times as long as a copy.
+        if self.gpu.device().adapter.is_software() && from.image.stored.raw == to.image.stored.raw {
+            self.copy_rows_flipped(&from, &to);
+        } else {
+            self.blit(&from, &to, vk::Filter::NEAREST, true);
+        }
+    }
+
+    fn copy_rows_flipped(&mut self, from: &Part, to: &Part) {
+        self.prepare_copy(Some(from), Some(to));
+        let ((src_subresource, source), (dst_subresource, destination)) = (from.locate(), to.locate());
+        let [width, height, _] = from.region.size;
+        let row = |y: i32| vk::ImageCopy {
+            src_subresource,
+            src_offset: vk::Offset3D { y: source.y + y, ..source },
+            dst_subresource,
+            dst_offset: vk::Offset3D { y: destination.y + height as i32 - 1 - y, ..destination },
+            extent: vk::Extent3D { width, height: 1, depth: 1 },
+        };
+        let rows: Vec<_> = (0..height as i32).map(row).collect();
+        // SAFETY: see the module.
+        unsafe { self.vk.cmd_copy_image(self.commands, from.image.raw, SOURCE, to.image.raw, DESTINATION, &rows) };
     }
 
     fn blit(&mut self, from: &Part, to: &Part, filter: vk::Filter, flip: bool) {
