@@ -8,11 +8,14 @@ const FRAGMENT: &str = "precision mediump float; uniform vec4 tint; uniform samp
 
 pub type Change = fn(&Scene, usize);
 
-pub const CHANGES: [(&str, Change); 5] = [
+pub const CHANGES: [(&str, Change); 6] = [
     ("uniform", |scene, turn| unsafe { gl::Uniform4f(scene.tint, 0.0, 1.0 + (turn % 2) as f32, 0.0, 1.0) }),
     ("texture", |scene, turn| unsafe { gl::BindTexture(gl::TEXTURE_2D, scene.textures[turn % 2]) }),
     ("program", |scene, turn| unsafe { gl::UseProgram(scene.programs[turn % 2]) }),
     ("blend", |_, turn| unsafe { [gl::Enable, gl::Disable][turn % 2](gl::BLEND) }),
+    ("pixels", |_, _| unsafe {
+        gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, WHITE.as_ptr().cast())
+    }),
     ("buffer", |_, _| unsafe { gl::BufferSubData(gl::ARRAY_BUFFER, 0, 24, TRIANGLE.as_ptr().cast()) }),
 ];
 

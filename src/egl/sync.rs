@@ -60,8 +60,11 @@ pub fn create(display: &'static Display, kind: u32, attributes: Attributes, unkn
 #[inline]
 fn create_plain_fence(display: &Display) -> Option<Handle> {
     let epoch = display.epoch();
-    let point = current::with_context(display, |context| context.recorder().fence())?;
-    let handle = SYNCS.insert(display.id(), sync::fence_at(Some(point)));
+    let point = current::with_context(display, |context| {
+        let recorder = context.recorder();
+        (!recorder.is_idle()).then(|| recorder.fence())
+    })?;
+    let handle = SYNCS.insert(display.id(), sync::fence_at(point));
     // An `eglTerminate` on another thread may have missed it.
     if display.epoch() != epoch {
         SYNCS.remove(display.id(), handle);

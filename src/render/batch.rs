@@ -26,6 +26,8 @@ pub(super) struct Batch {
     pub submission: Submission,
     /// It draws with a program that has no pipeline yet.
     pub compiles: bool,
+    /// The caller reads its result at once, so a hop to another thread would only add to the wait.
+    pub is_awaited: bool,
     /// About how much memory it ties up.
     pub weight: usize,
     /// Whether its commands reached the queue.
@@ -75,6 +77,7 @@ impl Batch {
             timestamps: Parts::new(device, vk::QueryType::TIMESTAMP),
             submission: Submission::default(),
             compiles: false,
+            is_awaited: false,
             weight: 0,
             ran: false,
             home: None,
@@ -94,7 +97,7 @@ impl Batch {
         self.timestamps.collect(self.ran);
         self.list.clear();
         self.kept.clear();
-        (self.compiles, self.ran) = (false, false);
+        (self.compiles, self.is_awaited, self.ran) = (false, false, false);
     }
 }
 
@@ -104,6 +107,9 @@ impl vulkan::Batch for Batch {
     }
 
     fn is_heavy(&self) -> bool {
+        if self.is_awaited && (!self.compiles || has_large_stack()) {
+            return false;
+        }
         // A present may block in the window system.
         self.compiles || self.list.len() > LIGHT_COMMANDS || self.submission.ending.then.is_some()
     }
@@ -132,6 +138,15 @@ impl vulkan::Batch for Batch {
         home.workspace.lock().conclude(self.ran);
         home.in_flight.lock().push_back(self);
     }
+}
+
+/// A driver's shader compiler needs one, and only the main thread is known to have it.
+fn has_large_stack() -> bool {
+    // SAFETY: neither call has preconditions.
+    #[cfg(target_os = "linux")]
+    return unsafe { libc::gettid() == libc::getpid() };
+    #[cfg(not(target_os = "linux"))]
+    false
 }
 
 /// Made on first use, since a batch of waits and signals alone needs none.

@@ -10,11 +10,32 @@ fn each_draw_sees_the_texture_as_it_was_at_the_time() {
     let steps = [(first, None), (second, Some(GREEN)), (first, Some(WHITE)), (second, None), (second, Some(RED))];
     for (x, (name, color)) in (0..).zip(steps) {
         unsafe { gl::BindTexture(gl::TEXTURE_2D, name) };
-        color.map(fill_texture);
+        color.into_iter().for_each(fill_texture);
         column(x);
         draw_quad();
     }
     assert_eq!(pixels(0, 0, 5, 1), [RED, GREEN, WHITE, GREEN, RED]);
+}
+
+#[test]
+fn a_texture_replaced_again_and_again_in_one_pass_ends_up_with_its_last_upload() {
+    let _context = Display::shared().context();
+    use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
+    texture(BLACK);
+    let color = |number: i32| [number as u8, 0, 0, 255];
+    for number in 0..80 {
+        fill_texture(color(number));
+        unsafe { gl::Viewport(number % 16, number / 16, 1, 1) };
+        draw_quad();
+    }
+    // A part of it is then written on top of the last whole upload.
+    unsafe {
+        gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, GREEN.as_ptr().cast());
+        gl::Viewport(0, 8, 4, 4);
+    }
+    draw_quad();
+    assert_eq!(pixels(0, 0, 16, 5), Vec::from_iter((0..80).map(color)));
+    assert_eq!(pixels(0, 8, 2, 1), [GREEN, color(79)]);
 }
 
 #[test]

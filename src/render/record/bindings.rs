@@ -52,10 +52,14 @@ impl Recorder {
         let slots = bindings.iter().flat_map(|binding| std::iter::repeat_n(binding, binding.count as usize));
         for (slot, binding) in slots.enumerate() {
             match state.texture(slot).filter(|(view, sampler)| fits(binding, view, sampler)) {
-                Some((view, sampler)) if is_plain(view, sampler) && !state.target().feeds_back(view) => {
+                Some((view, sampler))
+                    if is_plain(view, sampler)
+                        && self.stand_ins.replaced.is_empty()
+                        && !state.target().feeds_back(view) =>
+                {
                     self.add_texture(view, sampler);
                 }
-                texture => self.add_stand_in(state, binding, texture)?,
+                texture => self.add_substitute(state, binding, texture)?,
             }
         }
         self.record_set(essl::Program::SAMPLER_SET, start, None);
@@ -70,9 +74,9 @@ impl Recorder {
         self.batch.list.descriptors.push(Descriptor::Texture { view: view.raw, sampler: sampler.raw, layout, ids });
     }
 
-    /// For a texture that is missing, or that Vulkan cannot sample as it is.
+    /// For a texture that is missing, that may have a stand-in, or that Vulkan cannot sample as it is.
     #[cold]
-    fn add_stand_in(
+    fn add_substitute(
         &mut self,
         state: &impl DrawState,
         binding: &essl::SamplerBinding,
@@ -84,7 +88,8 @@ impl Recorder {
             return Ok(());
         };
         let needs_copy = view.raw == Default::default() || state.target().feeds_back(view);
-        let view = if needs_copy { self.snapshot(view)? } else { view.clone() };
+        let view =
+            if needs_copy { self.snapshot(view)? } else { self.stand_in_view(view)?.unwrap_or_else(|| view.clone()) };
         let nearest = SamplerInfo { mag: Filter::Nearest, min: Filter::Nearest, ..sampler.info };
         let nearest = SamplerInfo { mip: nearest.mip.map(|_| Filter::Nearest), anisotropy: 1.0, ..nearest };
         let sampler = if can_filter(&view, sampler) { sampler.clone() } else { Sampler::get(self.gpu(), &nearest)? };

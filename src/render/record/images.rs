@@ -29,7 +29,9 @@ impl Recorder {
             let (place, bytes) = self.scratch.take(tight.span(region.size), 64)?;
             format::convert(region.size, data, layout, bytes, tight);
             let to = Part { image: image.clone(), region, aspects };
-            self.transfer([image], Command::Upload { from: place.buffer, offset: place.offset, to });
+            if !self.upload_to_stand_in(&to, place)? {
+                self.transfer([image], Command::Upload { from: place.buffer, offset: place.offset, to });
+            }
         }
         Ok(())
     }
@@ -92,8 +94,13 @@ impl Recorder {
         Ok(())
     }
 
-    /// Starts reading colour, and flushes.
+    /// Starts reading colour for a caller that is about to wait, and flushes.
     pub fn read_image(&mut self, image: &Arc<Image>, region: Region) -> Result<Readback> {
+        self.batch.is_awaited = true;
+        self.start_readback(image, region)
+    }
+
+    fn start_readback(&mut self, image: &Arc<Image>, region: Region) -> Result<Readback> {
         let from = if image.info().samples > 1 { self.copy_aside(image, region)? } else { Part::new(image, region) };
         let layout = Layout::tight(image.stored.format, region.size);
         let length = layout.span(region.size);
@@ -111,7 +118,7 @@ impl Recorder {
         offset: usize,
         layout: Layout,
     ) -> Result<()> {
-        let readback = self.read_image(image, region)?;
+        let readback = self.start_readback(image, region)?;
         let incoming = &mut buffer.contents.borrow_mut().incoming;
         incoming.retain(|(old, at, old_layout)| (old.size, *at, *old_layout) != (region.size, offset, layout));
         incoming.push((readback, offset, layout));

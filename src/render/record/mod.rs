@@ -13,6 +13,7 @@ mod pacing;
 mod pass;
 mod queries;
 mod snapshot;
+mod stand_in;
 mod vertices;
 
 use std::sync::Arc;
@@ -56,6 +57,7 @@ pub struct Recorder {
     queries: queries::Active,
     builtins: builtin::Builtins,
     snapshots: snapshot::Snapshots,
+    stand_ins: stand_in::StandIns,
     index_scratch: Vec<u32>,
     spare_download: Option<Arc<Storage>>,
     /// Where a multisampled window is resolved before it is flipped.
@@ -84,6 +86,7 @@ impl Recorder {
             queries: Default::default(),
             builtins: Default::default(),
             snapshots: Default::default(),
+            stand_ins: Default::default(),
             index_scratch: Vec::new(),
             spare_download: None,
             resolved_window: None,

@@ -62,6 +62,7 @@ impl Recorder {
             let list = &mut self.batch.list;
             list.commands.push(Command::Pass(pass, Span::since(start, &list.in_passes)));
             self.clock.next_pass();
+            self.upload_to_replaced();
         }
     }
 
@@ -81,8 +82,13 @@ impl Recorder {
     #[inline]
     pub(super) fn use_in_pass(&mut self, view: &Arc<View>) {
         self.keep(view, &view.last_use);
-        if self.clock.stamp_draw(&view.image().last_use) {
-            self.note_first_use(view.image());
+        self.stamp_in_pass(view.image());
+    }
+
+    #[inline]
+    pub(super) fn stamp_in_pass(&mut self, image: &Arc<Image>) {
+        if self.clock.stamp_draw(&image.last_use) {
+            self.note_first_use(image);
         }
     }
 
