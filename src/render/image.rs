@@ -2,7 +2,6 @@
 
 use std::any::Any;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use ash::vk::{self, ImageUsageFlags as Usage};
 
@@ -10,7 +9,7 @@ use super::dma_buf::DmaBuf;
 use super::encode::Access;
 use super::external::Creation;
 use super::formats::Stored;
-use super::usage::LastUse;
+use super::usage::{Freshness, LastUse};
 use super::{Gpu, Result, Support};
 use crate::format::{Format, Layout};
 use crate::vulkan::{self, Device, Memory};
@@ -94,8 +93,8 @@ pub struct Image {
     pub(super) stored: Stored,
     /// The state of every level between batches, and between the commands that need another.
     pub(super) rest: Access,
-    /// It has no layout yet. The first batch to reach a queue gives it one.
-    pub(super) fresh: AtomicBool,
+    /// The first batch to reach a queue gives it a layout.
+    pub(super) fresh: Freshness,
     pub(super) last_use: LastUse,
     pub(super) device: Arc<Device>,
     pub(super) backing: Backing,
@@ -156,7 +155,7 @@ impl Image {
             raw,
             stored: gpu.stored(info.format),
             rest,
-            fresh: AtomicBool::new(fresh),
+            fresh: Freshness::new(fresh),
             last_use: LastUse::default(),
             device: gpu.device().clone(),
             backing,

@@ -1,6 +1,6 @@
 //! Who used a resource last, and what it is called in caches.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
 /// A name that, unlike a Vulkan handle or an address, is never given out again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +16,33 @@ impl Id {
 /// The stamp of the last use of a resource. It lets a batch keep each resource once, without a set.
 #[derive(Debug, Default)]
 pub(super) struct LastUse(AtomicU64);
+
+/// Whether an image has had its first layout. The batch that gives it one may yet be dropped, and then the next must.
+pub(super) struct Freshness(AtomicU8);
+
+impl Freshness {
+    const FRESH: u8 = 0;
+    const CLAIMED: u8 = 1;
+    const SETTLED: u8 = 2;
+
+    pub fn new(is_fresh: bool) -> Self {
+        Self(AtomicU8::new(if is_fresh { Self::FRESH } else { Self::SETTLED }))
+    }
+
+    /// Until it is, every batch that uses the image must be ready to give it a layout.
+    pub fn is_settled(&self) -> bool {
+        self.0.load(Relaxed) == Self::SETTLED
+    }
+
+    /// Whether that falls to the batch being encoded.
+    pub fn claim(&self) -> bool {
+        self.0.compare_exchange(Self::FRESH, Self::CLAIMED, Relaxed, Relaxed).is_ok()
+    }
+
+    pub fn conclude(&self, has_layout: bool) {
+        self.0.store(if has_layout { Self::SETTLED } else { Self::FRESH }, Relaxed);
+    }
+}
 
 /// One recorder's time. The high bits name the recorder, and the rest count its batches and passes.
 pub(super) struct Clock {

@@ -1,7 +1,6 @@
 //! Encodes the barriers around an image's use by others.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use ash::vk;
 
@@ -31,7 +30,7 @@ impl Encoder<'_> {
     }
 
     pub(super) fn take_over(&mut self, image: &Image, layout: vk::ImageLayout) {
-        image.fresh.store(false, Relaxed);
+        image.fresh.conclude(true);
         self.transition_at_rest(image, Access::any(layout), image.rest);
     }
 

@@ -43,9 +43,7 @@ impl Workspace {
 
     /// Called after each submit. If the commands did not run, the images are as fresh as before.
     pub fn conclude(&mut self, ran: bool) {
-        for image in self.initialized.drain(..).filter(|_| !ran) {
-            image.fresh.store(true, std::sync::atomic::Ordering::Relaxed);
-        }
+        self.initialized.drain(..).for_each(|image| image.fresh.conclude(ran));
     }
 }
 

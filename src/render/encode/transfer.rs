@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use ash::vk;
 
@@ -24,7 +23,7 @@ impl Encoder<'_> {
         done: &mut Vec<Arc<Image>>,
         kept: &mut Vec<Arc<dyn Any + Send + Sync>>,
     ) -> Result<()> {
-        done.extend(self.list.fresh.iter().filter(|image| image.fresh.swap(false, Relaxed)).cloned());
+        done.extend(self.list.fresh.iter().filter(|image| image.fresh.claim()).cloned());
         let needs_clear = |image: &Image| {
             let draws_to_padding =
                 image.stored.pads_alpha && image.support().render && !image.info().format.is_integer();

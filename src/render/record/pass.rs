@@ -4,7 +4,6 @@
 //! that the pass uses; otherwise the transfer moves ahead of the pass.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use ash::vk;
 
@@ -93,7 +92,7 @@ impl Recorder {
     }
 
     fn note_first_use(&mut self, image: &Arc<Image>) {
-        if image.fresh.load(Relaxed) {
+        if !image.fresh.is_settled() {
             self.batch.list.fresh.push(image.clone());
             self.replaced_bytes += image.bytes();
         }
