@@ -211,7 +211,7 @@ impl CommandStream for Recorder {
                 return;
             }
         }
-        if self.has_commands() {
+        if self.has_commands() || self.batch.submission.waits.len() >= pacing::BATCH_WAITS {
             self.submit(Reason::Wait);
         }
         let waits = &mut self.batch.submission.waits;

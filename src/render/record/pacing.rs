@@ -10,6 +10,8 @@ pub(super) const AHEAD_BATCHES: u64 = 32;
 const AHEAD_WEIGHT: usize = 96 << 20;
 /// Waiting for held batches could be waiting for ever. So beyond this, commands fail for lack of memory.
 pub(super) const HELD_WEIGHT: usize = 1 << 30;
+/// A batch with this many waits is flushed, though it has no commands.
+pub(super) const BATCH_WAITS: usize = 256;
 /// With fewer batches ahead than this, the GPU may soon be idle.
 const BUSY_BATCHES: u64 = 4;
 
