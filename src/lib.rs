@@ -1,7 +1,7 @@
 //! EGL 1.5 and OpenGL ES on Vulkan.
 //!
 //! Each module uses only those listed after it: `entry`, `egl`, `gles`, `stream`, `platform`, `render`, `sync`,
-//! `vulkan`, `format`.
+//! `vulkan`, `format`, `threads`.
 
 mod egl;
 mod entry;
@@ -13,6 +13,7 @@ mod render;
 pub mod report;
 mod stream;
 mod sync;
+mod threads;
 mod vulkan;
 
 use std::ffi::c_void;

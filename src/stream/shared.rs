@@ -4,16 +4,14 @@
 //! has finished. It gets one only once somebody sleeps until then.
 
 use std::sync::Arc;
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
-
-use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::machine::{Consumer, Event, Machine, Mode, Stamp, State};
 use super::new_frame::Beacon;
 use super::pool::Moment;
 use super::{Error, Result};
 use crate::render::{self, Gpu, Image, ImageInfo, Recorder};
+use crate::threads::{self, Condvar, JoinHandle, Mutex, MutexGuard};
 use crate::vulkan::{self, CommandStream, Point, Signaller, Timeline, Wait};
 
 /// Nothing interrupts a wait for a frame, so the watcher looks up this often in case the stream is gone.
@@ -277,7 +275,7 @@ impl Stream {
     fn settle(self: &Arc<Self>, inner: &mut Inner) {
         if inner.needs_watcher() && inner.watcher.is_none() {
             let stream = self.clone();
-            inner.watcher = crate::sync::spawn("vkegl-stream", move || stream.watch()).ok();
+            inner.watcher = threads::spawn("vkegl-stream", move || stream.watch()).ok();
             if inner.watcher.is_none() {
                 log::error!("no thread can watch a stream, so it is disconnected");
                 inner.machine.disconnect();

@@ -25,4 +25,3 @@ pub use sources::metal::MetalEvent;
 pub use sources::native::{Duplicate, NativeFence};
 pub use sources::x11::{X11Fence, X11Server};
 pub use sources::{KINDS, routes};
-pub use watcher::spawn;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
+use crate::threads::Mutex;
 
 /// A pool keeps no more than this, so a burst of syncs does not pin its memory for good.
 const CAPACITY: usize = 64;

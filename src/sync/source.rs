@@ -174,7 +174,7 @@ pub struct Route {
 
 impl Route {
     /// The route of a source that has both paths, given what it imports or why it cannot.
-    pub(super) fn of_import(import: Result<&str, &str>) -> Self {
+    pub fn of_import(import: Result<&str, &str>) -> Self {
         import.map_or_else(|obstacle| Path::Bridged.because(obstacle), |means| Path::Imported.because(means))
     }
 }

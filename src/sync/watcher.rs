@@ -7,10 +7,11 @@ use std::io::{self, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
+
+use crate::threads::{JoinHandle, spawn};
 use rustc_hash::FxHashMap;
 
 /// The period of the slow poll. It bounds the time to notice a failure that runs no callback.
@@ -163,17 +164,4 @@ pub fn poll(files: &mut [libc::pollfd], timeout: Option<Duration>) {
     let milliseconds = timeout.map_or(-1, |timeout| timeout.as_micros().div_ceil(1000) as libc::c_int);
     // SAFETY: the pointer and the length are of one slice.
     unsafe { libc::poll(files.as_mut_ptr(), files.len() as libc::nfds_t, milliseconds) };
-}
-
-/// Starts a thread that takes none of the program's signals.
-pub fn spawn(name: &str, body: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
-    // SAFETY: a signal set is plain data, and this thread gets its own mask back.
-    unsafe {
-        let (mut all, mut before) = (std::mem::zeroed(), std::mem::zeroed());
-        libc::sigfillset(&mut all);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut before);
-        let thread = std::thread::Builder::new().name(name.into()).spawn(body);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &before, std::ptr::null_mut());
-        thread
-    }
 }

@@ -3,16 +3,15 @@
 use std::ffi::{CStr, CString, c_void};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use ash::prelude::VkResult;
 use ash::vk;
 
 use super::capabilities::Features;
 use super::memory::Allocator;
 use super::scheduler::Scheduler;
 use super::timeline::Sleepers;
-use super::{Adapter, Error, Instance, QueueId, Result, exit};
+use super::{Adapter, Instance, QueueId, Result, exit};
+use crate::threads::AtomicBool;
 
 /// More queues than this gain nothing: the hardware runs only a few at once.
 const MAX_QUEUES: u32 = 8;
@@ -25,7 +24,7 @@ pub struct Device {
     pub(super) allocator: ManuallyDrop<Allocator>,
     pub(super) scheduler: Scheduler,
     pub(super) sleepers: Sleepers,
-    lost: AtomicBool,
+    pub(super) lost: AtomicBool,
 }
 
 impl Device {
@@ -71,59 +70,6 @@ impl Device {
     /// The features that the device was opened with. The chain is never freed.
     pub fn leak_features(&self) -> vk::PhysicalDeviceFeatures2<'static> {
         Box::leak(Box::new(Features::query(&self.instance.raw, self.adapter))).chain(self.adapter)
-    }
-
-    pub fn is_lost(&self) -> bool {
-        self.lost.load(Ordering::SeqCst)
-    }
-
-    /// Converts the result of a Vulkan call, and notices a lost device.
-    pub fn check<T>(&self, result: VkResult<T>) -> Result<T> {
-        result.map_err(|code| {
-            if code == vk::Result::ERROR_DEVICE_LOST {
-                self.lose();
-            }
-            code.into()
-        })
-    }
-
-    pub fn alive(&self) -> Result<()> {
-        if self.is_lost() { Err(Error::DeviceLost) } else { Ok(()) }
-    }
-
-    pub(super) fn lose(&self) {
-        if !self.is_lost() {
-            log::error!("the Vulkan device {} was lost", self.adapter.name);
-        }
-        self.give_up();
-    }
-
-    /// Every waiter wakes, and held batches are dropped unrun.
-    pub(super) fn give_up(&self) {
-        if !self.lost.swap(true, Ordering::SeqCst) {
-            self.sleepers.wake_all();
-            self.scheduler.release();
-        }
-    }
-
-    /// Blocks until every batch that is not held has reached its queue.
-    pub fn drain(&self) {
-        self.scheduler.drain();
-    }
-
-    /// Call this once foreign timelines are abandoned. Otherwise their watcher might be left to destroy the device,
-    /// while the process exits.
-    pub fn await_watcher(&self) {
-        self.scheduler.await_watcher();
-    }
-
-    /// Blocks until the queues have finished all that was submitted, presents included.
-    pub fn wait_idle(&self) {
-        for queue in self.scheduler.queues() {
-            // SAFETY: the queue is locked.
-            let result = unsafe { self.raw.queue_wait_idle(*queue.raw.lock()) };
-            let _ = self.check(result);
-        }
     }
 
     /// Runs `work` with exclusive use of a queue, as Vulkan demands for any call on it.

@@ -5,6 +5,7 @@ mod capabilities;
 mod device;
 mod error;
 mod exit;
+mod health;
 mod instance;
 mod memory;
 mod queue;

@@ -5,19 +5,14 @@
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Weak};
-use std::thread::JoinHandle;
 use std::time::Instant;
 
 use arrayvec::ArrayVec;
 use ash::vk;
-use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::{Batch, Error, Lane, Result, Submission, Timeline, Wait};
-
-/// Shader compilers in Vulkan drivers recurse deeply.
-const STACK_SIZE: usize = 8 << 20;
+use crate::threads::{self, AtomicUsize, Condvar, JoinHandle, Mutex, MutexGuard, is_this_thread};
 
 pub(super) struct Job {
     pub lane: Arc<Lane>,
@@ -82,8 +77,7 @@ impl Queue {
         }
         if state.worker.is_none() {
             let queue = self.clone();
-            let builder = std::thread::Builder::new().name("vkegl-queue".into()).stack_size(STACK_SIZE);
-            state.worker = builder.spawn(move || queue.work()).ok();
+            state.worker = threads::spawn("vkegl-queue", move || queue.work()).ok();
         }
         match state.worker {
             Some(_) => _ = self.has_work.notify_one(),
@@ -231,11 +225,4 @@ impl Queue {
             let _ = worker.join();
         }
     }
-}
-
-/// Compares POSIX threads, as Rust's own thread handle is gone by the time `atexit` handlers run.
-fn is_this_thread(worker: &JoinHandle<()>) -> bool {
-    use std::os::unix::thread::JoinHandleExt;
-    // SAFETY: the call has no preconditions.
-    worker.as_pthread_t() as usize == unsafe { libc::pthread_self() } as usize
 }

@@ -3,15 +3,15 @@
 //! A batch that waits for a signal not yet submitted would block every batch behind it, those of other contexts too.
 //! So it is held here, with its context's later batches, and whoever submits the signal releases it.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
+use std::sync::atomic::{Ordering::SeqCst, fence};
 use std::time::{Duration, Instant};
 
 use ash::vk;
-use parking_lot::Mutex;
 
 use super::queue::{Job, Queue};
 use super::{Device, Point, Result, Signaller, Submission, Timeline};
+use crate::threads::{self, AtomicBool, AtomicU64, AtomicUsize, Mutex, mpsc};
 
 /// Nobody tells us when a foreign timeline advances, and Mesa spins in a wait for any of several. So the watcher
 /// sleeps on one at a time, for this long: with one held point, and with more.
@@ -163,8 +163,7 @@ impl Scheduler {
                 watched.scheduler.watch();
                 drop((watched, running));
             };
-            let watcher = std::thread::Builder::new().name("vkegl-foreign".into());
-            if let Err(error) = watcher.spawn(body) {
+            if let Err(error) = threads::spawn("vkegl-foreign", body) {
                 log::error!("no thread can watch a foreign semaphore: {error}");
                 device.lose();
             }
@@ -184,6 +183,8 @@ impl Scheduler {
     fn release_held(&self) {
         self.recheck.store(true, SeqCst);
         while self.recheck.load(SeqCst) {
+            // A failed `try_lock` orders nothing, and might otherwise be answered before the request can be seen.
+            fence(SeqCst);
             let Some(mut held) = self.held.try_lock() else { return };
             self.recheck.store(false, SeqCst);
             for job in held.jobs.extract_if(.., is_ready) {

@@ -1,13 +1,13 @@
 //! Timeline semaphores, and points on them.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use ash::vk;
-use parking_lot::{Condvar, Mutex};
 
 use super::{Device, Result};
+use crate::threads::{AtomicU64, Condvar, Mutex};
 
 /// Vulkan cannot interrupt a wait. One on a foreign timeline looks up this often, in case it was abandoned.
 const FOREIGN_SLICE: Duration = Duration::from_millis(50);

@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 use parking_lot::{Condvar, Mutex};
 
 use super::file::EventFile;
-use crate::sync::watcher::spawn;
+use crate::threads::spawn;
 use crate::vulkan::{CommandStream, Ending, Point};
 
 #[derive(Default)]

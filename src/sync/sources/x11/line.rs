@@ -13,7 +13,8 @@ use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt as _, CreateWind
 use x11rb::xcb_ffi::XCBConnection;
 
 use super::{Failure, VERSION};
-use crate::sync::watcher::{poll, readable, spawn};
+use crate::sync::watcher::{poll, readable};
+use crate::threads::spawn;
 
 /// A server that the program has grabbed answers no other connection.
 const PATIENCE: Duration = Duration::from_millis(500);
