@@ -3,7 +3,7 @@
 # Holds Debian's Rust toolchain, where the machine has no recent one of its own.
 export PATH := $(CURDIR)/target/toolchain:$(PATH)
 
-.PHONY: all demo test lint conformance
+.PHONY: all demo test soak lint conformance
 
 all:
 	@scripts/setup build
@@ -17,6 +17,14 @@ demo:
 test:
 	@scripts/setup test
 	scripts/test $(TESTS)
+
+# The long forms of the load, stress and model tests. VKEGL_TEST_SEED gives other choices.
+soak:
+	@scripts/setup test
+	env cargo build --locked --workspace --all-targets
+	VKEGL_TEST_SOAK=1 VKEGL_TEST_FRAMES=100000 VKEGL_TEST_SCHEDULES=20000 env cargo test --locked --workspace \
+		--test model --test reliability --test sync --test stream --test platform \
+		-- checks:: load:: bounds:: hostile:: stress:: frames_leave_nothing resizing_leaves
 
 lint:
 	@scripts/setup lint

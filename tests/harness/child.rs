@@ -7,7 +7,6 @@ use std::time::Duration;
 use std::{env, thread};
 
 const MARK: &str = "VKEGL_TEST_CHILD";
-const PATIENCE: Duration = Duration::from_secs(180);
 
 /// Whether this process was started by [`in_child`] or [`child_output`].
 pub fn is_child() -> bool {
@@ -44,7 +43,7 @@ pub fn run(command: &mut Command) -> Output {
     let child = child.unwrap_or_else(|error| panic!("cannot start {:?}: {error}", command.get_program()));
     let (id, (_running, ended)) = (child.id(), mpsc::channel::<()>());
     thread::spawn(move || {
-        if ended.recv_timeout(PATIENCE) == Err(mpsc::RecvTimeoutError::Timeout) {
+        if ended.recv_timeout(Duration::from_secs(crate::rounds(180, 3600))) == Err(mpsc::RecvTimeoutError::Timeout) {
             unsafe { libc::kill(id as i32, libc::SIGKILL) };
         }
     });

@@ -13,7 +13,10 @@ mod native;
 mod opencl;
 mod process;
 mod reusable;
+#[path = "../stream/rig.rs"]
+pub mod rig;
 mod setup;
+mod stress;
 mod suite;
 mod syncs;
 mod x11;

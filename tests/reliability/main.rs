@@ -1,0 +1,13 @@
+//! Faults, races, load and hostile content. docs/reliability.md lists the promises that these hold the library to.
+
+mod bounds;
+mod faults;
+mod hostile;
+mod load;
+#[path = "../sync/process.rs"]
+pub mod process;
+#[path = "../stream/rig.rs"]
+pub mod rig;
+mod scenes;
+#[path = "../sync/syncs.rs"]
+pub mod syncs;
