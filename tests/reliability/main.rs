@@ -6,6 +6,7 @@ mod hostile;
 mod load;
 #[path = "../sync/process.rs"]
 pub mod process;
+mod races;
 #[path = "../stream/rig.rs"]
 pub mod rig;
 mod scenes;

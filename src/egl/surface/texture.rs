@@ -19,13 +19,17 @@ impl Surface {
     /// `eglBindTexImage`, which does nothing without a current context.
     pub fn bind_to_texture(&self, display: &Display, buffer: u32) -> Result<()> {
         let format = self.texture_format(buffer)?;
-        let mut frame = self.frame.lock();
+        let frame = self.frame.lock();
         let is_bound = frame.texture.as_ref().is_some_and(TexImageBinding::is_bound);
         Code::BadAccess.unless(!is_bound, "the pbuffer is already bound to a texture")?;
         let bound = current::with_context(display, |context| {
             self.follow_last_user(context.recorder());
             let image = self.gather_levels(&frame, context.recorder())?;
-            frame.texture = Some(context.bind_tex_image(&image, format == TextureFormat::Rgba));
+            // The share group's lock comes before the surface's.
+            drop(frame);
+            let binding = context.bind_tex_image(&image, format == TextureFormat::Rgba);
+            let rival = self.frame.lock().texture.replace(binding);
+            rival.into_iter().for_each(|rival| rival.release());
             if self.is_current_draw() {
                 context.recorder().flush(Reason::Flush);
             }
