@@ -188,7 +188,6 @@ pub(super) enum PassCommand {
     Vertices(Span),
     Indices {
         buffer: vk::Buffer,
-        offset: u32,
         kind: vk::IndexType,
     },
     Draw(DrawCommand),

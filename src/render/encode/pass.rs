@@ -22,8 +22,8 @@ impl<'a> Encoder<'a> {
                 }
                 PassCommand::Vertices(bindings) => self.bind_vertices(bindings.of(&self.list.vertices)),
                 // SAFETY: see the module.
-                PassCommand::Indices { buffer, offset, kind } => unsafe {
-                    self.vk.cmd_bind_index_buffer(self.commands, *buffer, (*offset).into(), *kind);
+                PassCommand::Indices { buffer, kind } => unsafe {
+                    self.vk.cmd_bind_index_buffer(self.commands, *buffer, 0, *kind);
                 },
                 PassCommand::Draw(draw) => self.draw(draw)?,
                 PassCommand::Clear(index) => self.clear(self.list.clears[*index as usize]),

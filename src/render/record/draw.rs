@@ -37,25 +37,24 @@ impl Recorder {
     #[inline]
     fn record_in_one_pass(&mut self, state: &impl DrawState, draw: &Draw, captures: bool, counted: bool) -> Result<()> {
         // Getting a buffer or a texture ready may end the pass. The second round then finds it ready.
-        let (command, indices) = loop {
+        let command = loop {
             self.pass_on(state.target());
             let pass = self.clock.pass();
-            let Some(assembly) = self.assemble(state, draw)? else { return Ok(()) };
+            let command = self.assemble(state, draw)?;
+            if command.count == 0 {
+                return Ok(());
+            }
             if !self.dirty.is_empty() || captures {
                 self.record_state(state, draw, captures)?;
             }
             if self.clock.pass() == pass {
-                break assembly;
+                break command;
             }
         };
 
         let open = self.pass_on(state.target());
         (open.has_drawn, open.pass.captures, open.pass.discards) = (true, captures, Default::default());
-        if let Some(indices @ (buffer, offset, kind)) = indices
-            && std::mem::replace(&mut open.indices, indices) != indices
-        {
-            self.record(PassCommand::Indices { buffer, offset, kind });
-        }
+
         match counted {
             true => self.resume_occlusion(),
             false => self.pause_occlusion(),

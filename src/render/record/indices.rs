@@ -5,18 +5,15 @@ use std::ops::Range;
 use ash::vk::{self, PrimitiveTopology as Topology};
 
 use super::Recorder;
-use crate::render::command::DrawCommand;
+use crate::render::command::{DrawCommand, PassCommand};
 use crate::render::{Data, Draw, DrawState, IndexType, Mode, Result};
 use crate::vulkan;
 
-/// A draw, and the index buffer that it needs.
-pub(super) type Assembly = (DrawCommand, Option<(vk::Buffer, u32, vk::IndexType)>);
-
 impl Recorder {
-    /// There is none if no index lies inside its buffer.
-    #[inline]
-    pub(super) fn assemble(&mut self, state: &impl DrawState, draw: &Draw) -> Result<Option<Assembly>> {
-        let capabilities = self.gpu().capabilities();
+    /// Also binds its indices. The count is 0 if no index lies inside its buffer.
+    #[inline(always)]
+    pub(super) fn assemble(&mut self, state: &impl DrawState, draw: &Draw) -> Result<DrawCommand> {
+        let capabilities = self.capabilities;
         let restart = draw.indices.is_some() && state.fixed().primitive_restart;
         let is_list = matches!(draw.mode, Mode::Points | Mode::Lines | Mode::Triangles);
         let provoke_first = !capabilities.last_provoking_vertex
@@ -32,25 +29,25 @@ impl Recorder {
         let Draw { first, count, instances, .. } = *draw;
         let command = DrawCommand { topology: topology(draw.mode), restart, indexed: false, first, count, instances };
         match draw.indices {
-            None => Ok(Some((command, None))),
+            None => Ok(command),
             Some((kind, data)) => self.assemble_indexed(DrawCommand { indexed: true, first: 0, ..command }, kind, data),
         }
     }
 
-    fn assemble_indexed(&mut self, command: DrawCommand, kind: IndexType, data: Data) -> Result<Option<Assembly>> {
+    fn assemble_indexed(&mut self, command: DrawCommand, kind: IndexType, data: Data) -> Result<DrawCommand> {
         let size = kind.bytes();
-        let native = kind != IndexType::U8 || self.gpu().capabilities().byte_indices;
+        let native = kind != IndexType::U8 || self.capabilities.byte_indices;
         if let Data::Buffer(buffer, offset) = data
             && native
             && offset % size == 0
         {
             // Robust buffer access does not cover indices.
             let count = command.count.min((buffer.size().saturating_sub(offset) / size) as u32);
-            if count == 0 {
-                return Ok(None);
+            if count > 0 {
+                let place = self.use_buffer(buffer)?;
+                self.bind_indices(place.buffer, kind);
             }
-            let command = DrawCommand { first: (offset / size) as u32, count, ..command };
-            return Ok(Some((command, Some((self.use_buffer(buffer)?.buffer, 0, index_type(kind))))));
+            return Ok(DrawCommand { first: (offset / size) as u32, count, ..command });
         }
 
         let stored = if native { kind } else { IndexType::U16 };
@@ -64,14 +61,14 @@ impl Recorder {
                     *wide = if command.restart && index == u8::MAX { u16::MAX } else { index.into() }.to_ne_bytes();
                 }
             }
-            let command = DrawCommand { first: (place.offset / stored.bytes()) as u32, count: count as u32, ..command };
-            Ok((count > 0).then_some((command, Some((place.buffer, 0, index_type(stored))))))
+            recorder.bind_indices(place.buffer, stored);
+            Ok(DrawCommand { first: (place.offset / stored.bytes()) as u32, count: count as u32, ..command })
         })
     }
 
     /// Spells the draw out as separate points, lines or triangles.
     #[cold]
-    fn assemble_list(&mut self, draw: &Draw, restart: bool, provoke_first: bool) -> Result<Option<Assembly>> {
+    fn assemble_list(&mut self, draw: &Draw, restart: bool, provoke_first: bool) -> Result<DrawCommand> {
         let mut indices = std::mem::take(&mut self.index_scratch);
         indices.clear();
         match draw.indices {
@@ -103,8 +100,17 @@ impl Recorder {
         }
         self.index_scratch = indices;
         let (first, count, instances) = (place.offset as u32 / 4, count as u32, draw.instances);
-        let command = DrawCommand { topology: topology(mode), restart: false, indexed: true, first, count, instances };
-        Ok((count > 0).then_some((command, Some((place.buffer, 0, vk::IndexType::UINT32)))))
+        self.bind_indices(place.buffer, IndexType::U32);
+        Ok(DrawCommand { topology: topology(mode), restart: false, indexed: true, first, count, instances })
+    }
+
+    /// The binding is of the whole buffer, so that draws from one buffer share it.
+    fn bind_indices(&mut self, buffer: vk::Buffer, kind: IndexType) {
+        let kind = [vk::IndexType::UINT8_EXT, vk::IndexType::UINT16, vk::IndexType::UINT32][kind as usize];
+        if self.pass.as_mut().is_some_and(|open| std::mem::replace(&mut open.indices, (buffer, kind)) != (buffer, kind))
+        {
+            self.record(PassCommand::Indices { buffer, kind });
+        }
     }
 
     /// The vertices that a draw reads.
@@ -181,10 +187,6 @@ fn topology(mode: Mode) -> Topology {
         Mode::TriangleStrip => Topology::TRIANGLE_STRIP,
         Mode::TriangleFan => Topology::TRIANGLE_FAN,
     }
-}
-
-fn index_type(kind: IndexType) -> vk::IndexType {
-    [vk::IndexType::UINT8_EXT, vk::IndexType::UINT16, vk::IndexType::UINT32][kind as usize]
 }
 
 #[cfg(test)]

@@ -69,6 +69,7 @@ pub struct Recorder {
     /// The timeline value of the last batch that was taken back.
     retired: u64,
     lead: pacing::Lead,
+    capabilities: &'static vulkan::Capabilities,
     home: Arc<Home>,
 }
 
@@ -94,6 +95,7 @@ impl Recorder {
             spare_batches: Vec::new(),
             retired: 0,
             lead: pacing::Lead::new(device.adapter),
+            capabilities: gpu.capabilities(),
             home: Home::new(gpu, Lane::new(device, beside)?),
         })
     }

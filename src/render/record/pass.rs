@@ -20,7 +20,7 @@ pub(super) struct OpenPass {
     /// Until it has drawn, a clear can still become a load operation.
     pub has_drawn: bool,
     /// The index buffer that was last bound.
-    pub indices: (vk::Buffer, u32, vk::IndexType),
+    pub indices: (vk::Buffer, vk::IndexType),
 }
 
 impl Recorder {

@@ -83,7 +83,7 @@ impl Recorder {
         let Array { format, stride, divisor, .. } = *array;
         let wanted = vertices.unwrap_or_else(|| 0..instances.div_ceil(divisor) as usize);
         // Where the device cannot divide, each element is repeated for its instances.
-        let repeats = if divisor > self.gpu().capabilities().max_divisor { divisor as usize } else { 1 };
+        let repeats = if divisor > self.capabilities.max_divisor { divisor as usize } else { 1 };
         let native = self.native_format(array);
         let (size, packed) = (format.bytes(), native.map_or(16, |_| format.bytes().next_multiple_of(4)));
         let length = wanted.len().checked_sub(1).map_or(0, |last| last * stride + size);
