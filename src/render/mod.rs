@@ -19,6 +19,7 @@ mod layout;
 mod limits;
 mod pipeline;
 mod pipeline_cache;
+mod pipeline_file;
 mod program;
 mod query;
 mod record;

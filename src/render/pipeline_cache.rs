@@ -4,7 +4,6 @@
 //! sees a whole file, and it carries a version and a checksum, so a stale or damaged one never reaches the driver.
 
 use std::fs;
-use std::hash::Hasher;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -13,10 +12,9 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use parking_lot::Mutex;
 
+use super::pipeline_file::{checksum, seal, unseal};
 use crate::vulkan::{Device, Result};
 
-/// The last byte is the version of the file format.
-const MAGIC: &[u8; 8] = b"vkeglpc\x01";
 const EXTENSION: &str = "pipelines";
 /// A cache that outgrows this is dropped, and fills again with what is still in use.
 const MAX_FILE_BYTES: u64 = 32 << 20;
@@ -98,22 +96,13 @@ impl Drop for PipelineCache {
     }
 }
 
-/// Should the standard library change its hash, old files merely count as damaged.
-fn checksum(bytes: &[u8]) -> u64 {
-    let mut hasher = std::hash::DefaultHasher::new();
-    hasher.write(bytes);
-    hasher.finish()
-}
-
 fn read(path: &Path) -> Option<Vec<u8>> {
     fs::metadata(path).ok().filter(|file| file.is_file() && file.len() <= MAX_FILE_BYTES)?;
-    let file = fs::read(path).ok()?;
-    let (sum, data) = file.strip_prefix(MAGIC)?.split_first_chunk()?;
-    (u64::from_le_bytes(*sum) == checksum(data)).then(|| data.to_vec())
+    unseal(&fs::read(path).ok()?).map(<[u8]>::to_vec)
 }
 
 fn write(path: &Path, data: &[u8]) -> io::Result<()> {
-    let file = [MAGIC, &checksum(data).to_le_bytes(), data].concat();
+    let file = seal(data);
     if file.len() as u64 > MAX_FILE_BYTES {
         return fs::remove_file(path);
     }

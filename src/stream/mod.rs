@@ -3,7 +3,7 @@
 //! `machine` holds every rule, and knows nothing of threads, clocks, Vulkan, EGL or GL. [`Stream`] puts a lock around
 //! it, and wakes whoever waits. docs/streams.md has the design.
 //!
-//! Locks are taken in this order: a share group, a surface or a sync object, then the stream.
+//! A share group, a surface or a sync object is locked before the stream. docs/reliability.md has the whole order.
 
 mod machine;
 mod new_frame;
