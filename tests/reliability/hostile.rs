@@ -99,8 +99,9 @@ fn secret_texture(side: i32) -> u32 {
 
 #[test]
 fn no_offset_or_size_reaches_outside_its_object() {
+    // Whatever is fetched, the position is a sane one: SwiftShader can spin for minutes on a degenerate triangle.
     const VERTEX: &str = "#version 300 es\nin vec4 position; uniform Shift { vec4 shift[4]; };
-        void main() { gl_Position = position + shift[gl_VertexID]; }";
+        void main() { gl_Position = vec4(greaterThan(position + shift[gl_VertexID], vec4(0))); gl_Position.w = 1.0; }";
     let output = child_output(&[("RUST_BACKTRACE", "0")], || {
         let context = scenes::open(Display::shared(), None).unwrap();
         use_program(VERTEX, "#version 300 es\nout lowp vec4 color; void main() { color = vec4(1); }");
