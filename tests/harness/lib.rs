@@ -7,9 +7,6 @@
 //! assert_eq!(pixel(8, 8), GREEN);
 //! ```
 
-// The pointers that these functions take are handles, which the library never follows.
-#![allow(clippy::not_unsafe_ptr_arg_deref)]
-
 mod background;
 mod bindings;
 mod child;
