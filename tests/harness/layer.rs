@@ -36,6 +36,7 @@ pub struct Layer {
     counts: CountsFunction,
     arm: ArmFunction,
     struck: StruckFunction,
+    settle: extern "C" fn(),
 }
 
 impl Layer {
@@ -48,7 +49,13 @@ impl Layer {
     pub fn run_with(side: Side, poses: &[Pose], body: impl FnOnce(Self)) {
         let environment = environment(side, poses);
         let environment: Vec<_> = environment.iter().map(|(name, value)| (*name, value.as_str())).collect();
-        in_child(&environment, || body(Self::open()));
+        in_child(&environment, || Self::open().run_here(body));
+    }
+
+    /// Runs the last thing that this process does, and then lets the layer's threads end.
+    pub fn run_here(self, body: impl FnOnce(Self)) {
+        body(self);
+        (self.settle)();
     }
 
     /// For a process that was started with [`environment`].
@@ -59,6 +66,7 @@ impl Layer {
                 counts: *library.get(COUNTS_SYMBOL.to_bytes()).unwrap(),
                 arm: *library.get(ARM_SYMBOL.to_bytes()).unwrap(),
                 struck: *library.get(STRUCK_SYMBOL.to_bytes()).unwrap(),
+                settle: *library.get(b"vkegl_test_settle").unwrap(),
             }
         }
     }

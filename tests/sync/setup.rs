@@ -73,7 +73,7 @@ impl Setup {
             assert!(is_child());
             // The child has no other thread yet but the one that waits for it.
             unsafe { std::env::set_var("STANDIN_UUID", device_uuid()) };
-            body(Layer::open());
+            Layer::open().run_here(body);
         })?;
         let [out, log] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
         assert!(output.status.success(), "the child ended with {}:\n{out}\n{log}", output.status);

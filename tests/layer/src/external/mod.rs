@@ -75,7 +75,7 @@ impl Semaphore {
     /// Runs `body` on a thread that ends before the semaphore does.
     fn help(self: &Arc<Self>, body: impl FnOnce(&Self) + Send + 'static) {
         static AT_EXIT: Once = Once::new();
-        AT_EXIT.call_once(|| _ = unsafe { libc::atexit(settle) });
+        AT_EXIT.call_once(|| _ = unsafe { libc::atexit(vkegl_test_settle) });
         let (mut helpers, this) = (lock(&self.helpers), self.clone());
         helpers.retain(|helper| !helper.is_finished());
         helpers.push(std::thread::Builder::new().name("test-layer".into()).spawn(move || body(&this)).unwrap());
@@ -112,10 +112,12 @@ impl Semaphore {
     }
 }
 
-/// Gets the helpers out of the layers below, before their destructors run.
-extern "C" fn settle() {
+/// Gets the helpers out of the layers below, before their destructors run. A test calls it before it exits, since the
+/// validation layer registers some destructors later than this, and those run first.
+#[unsafe(no_mangle)]
+extern "C" fn vkegl_test_settle() {
     let deadline = Instant::now() + Duration::from_secs(1);
-    for semaphore in Semaphore::all() {
+    for semaphore in Semaphore::all().into_iter().filter(|semaphore| *lock(&semaphore.alive)) {
         while lock(&semaphore.helpers).iter().any(|helper| !helper.is_finished()) && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(1));
         }
