@@ -6,13 +6,19 @@
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Weak};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
 use ash::vk;
 
-use super::{Batch, Error, Lane, Result, Submission, Timeline, Wait};
+use super::{Batch, Device, Error, Lane, Result, Submission, Timeline, Wait};
 use crate::threads::{self, AtomicUsize, Condvar, JoinHandle, Mutex, MutexGuard, is_this_thread};
+
+/// How long the signal of an early batch is put off, in the hope that the next batch will give it.
+const HEIR_PATIENCE: Duration = Duration::from_millis(1);
+
+/// A semaphore, and the value that is waited for or signaled.
+type Value = (vk::Semaphore, u64);
 
 pub(super) struct Job {
     pub lane: Arc<Lane>,
@@ -38,6 +44,12 @@ struct State {
     last: (Weak<Timeline>, u64),
     worker: Option<JoinHandle<()>>,
     stopping: bool,
+}
+
+impl State {
+    fn is_on_worker(&self) -> bool {
+        self.worker.as_ref().is_some_and(is_this_thread)
+    }
 }
 
 impl Queue {
@@ -125,15 +137,15 @@ impl Queue {
         let encoded = device.alive().and_then(|()| batch.encode());
         let commands = encoded.clone().unwrap_or(None);
         let submission = batch.submission();
+        let (value, extra) = (submission.value, submission.ending.signal.clone());
+        let own = (lane.timeline.raw(), value);
+        let defers = submission.is_early && self.state.lock().is_on_worker();
 
         let queue = self.raw.lock();
-        let mut outcome = self.submit(*queue, &lane, submission, commands);
-        if outcome == Err(Error::OutOfMemory) {
-            // A submit that fails this way has changed nothing, and the signals alone need next to no memory.
-            if self.submit(*queue, &lane, submission, None).is_err() {
-                device.lose();
-            }
-        } else if outcome.is_err() {
+        let submit = |commands| self.submit(*queue, device, submission, commands, (!defers).then_some(own));
+        let mut outcome = submit(commands);
+        // A submit that runs out of memory has changed nothing, and the signals alone need next to none.
+        if outcome.as_ref().is_err_and(|error| *error != Error::OutOfMemory || submit(None).is_err()) {
             device.lose();
         }
         outcome = device.alive().and(outcome).and(encoded.map(drop));
@@ -142,27 +154,36 @@ impl Queue {
         }
         drop(queue);
 
-        let (value, extra) = (submission.value, submission.ending.signal.clone());
         batch.submitted(outcome);
         if let Some(point) = extra {
             point.timeline.mark_submitted(point.value);
         }
+        if defers && self.await_heir(&lane) {
+            return;
+        }
+        if defers && signal(*self.raw.lock(), device, &[describe(own)]).is_err() {
+            device.lose();
+        }
         lane.timeline.mark_submitted(value);
+    }
+
+    /// Whether the lane's next batch comes in time to signal for this one too, which spares the GPU a signal and waiters
+    /// a wake-up. One that waits cannot: what it waits for may itself wait for this batch.
+    fn await_heir(&self, lane: &Arc<Lane>) -> bool {
+        let mut state = self.state.lock();
+        self.has_work.wait_while_until(&mut state, |state| state.ready.is_empty(), Instant::now() + HEIR_PATIENCE);
+        let is_heir = |next: &mut Job| Arc::ptr_eq(&next.lane, lane) && next.batch.submission().waits.is_empty();
+        state.ready.front_mut().is_some_and(is_heir)
     }
 
     fn submit(
         &self,
         queue: vk::Queue,
-        lane: &Lane,
+        device: &Device,
         submission: &Submission,
         commands: Option<vk::CommandBuffer>,
+        own: Option<Value>,
     ) -> Result<()> {
-        let device = lane.timeline.device();
-        device.alive()?;
-        let describe = |(semaphore, value): (vk::Semaphore, u64)| {
-            let all = vk::PipelineStageFlags2::ALL_COMMANDS;
-            vk::SemaphoreSubmitInfo::default().semaphore(semaphore).value(value).stage_mask(all)
-        };
         let mut waits = self.waits.lock();
         waits.clear();
         waits.extend(submission.waits.iter().filter_map(|wait| match wait {
@@ -175,27 +196,23 @@ impl Queue {
         // The lane's own signal comes last: once it is seen, the other semaphores may be destroyed.
         let signals: ArrayVec<_, 3> = (ending.binary.iter().map(|semaphore| (semaphore.raw(), 0)))
             .chain(ending.signal.iter().map(|point| (point.timeline.raw(), point.value)))
-            .chain([(lane.timeline.raw(), submission.value)])
+            .chain(own)
             .map(describe)
             .collect();
         let commands = commands.map(|buffer| vk::CommandBufferSubmitInfo::default().command_buffer(buffer));
         let work = vk::SubmitInfo2::default().wait_semaphore_infos(&waits).command_buffer_infos(commands.as_slice());
-        // SAFETY: the queue is locked, and the batch keeps all that it names alive until it has finished.
-        let submit = |info| device.check(unsafe { device.raw.queue_submit2(queue, &[info], vk::Fence::null()) });
         if device.adapter.driver_id == vk::DriverId::MESA_LLVMPIPE && waits.iter().any(|wait| wait.value > 0) {
             // lavapipe still touches a timeline that a submit waited on after that submit has signaled. With the signals
             // in a submit of their own, the timeline can be destroyed as soon as they are seen.
-            submit(work)?;
-            let signal = || submit(vk::SubmitInfo2::default().signal_semaphore_infos(&signals));
-            return signal().or_else(|_| signal()).map_err(|_| Error::DeviceLost);
+            return send(queue, device, work).and_then(|()| signal(queue, device, &signals));
         }
-        submit(work.signal_semaphore_infos(&signals))
+        send(queue, device, work.signal_semaphore_infos(&signals))
     }
 
     /// Blocks until every batch that has arrived is submitted.
     pub fn drain(&self, deadline: Option<Instant>) {
         let mut state = self.state.lock();
-        if state.worker.as_ref().is_some_and(is_this_thread) {
+        if state.is_on_worker() {
             return;
         }
         let pending = |state: &mut State| state.busy || !state.ready.is_empty();
@@ -225,4 +242,23 @@ impl Queue {
             let _ = worker.join();
         }
     }
+}
+
+fn describe((semaphore, value): Value) -> vk::SemaphoreSubmitInfo<'static> {
+    vk::SemaphoreSubmitInfo::default()
+        .semaphore(semaphore)
+        .value(value)
+        .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
+}
+
+fn send(queue: vk::Queue, device: &Device, info: vk::SubmitInfo2) -> Result<()> {
+    device.alive()?;
+    // SAFETY: the queue is locked, and the batch keeps all that it names alive until it has finished.
+    device.check(unsafe { device.raw.queue_submit2(queue, &[info], vk::Fence::null()) })
+}
+
+/// Submits the signals of commands that are already on the queue. Those cannot be taken back, so it tries twice.
+fn signal(queue: vk::Queue, device: &Device, signals: &[vk::SemaphoreSubmitInfo]) -> Result<()> {
+    let attempt = || send(queue, device, vk::SubmitInfo2::default().signal_semaphore_infos(signals));
+    attempt().or_else(|_| attempt()).map_err(|_| Error::DeviceLost)
 }

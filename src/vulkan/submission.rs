@@ -47,6 +47,8 @@ pub struct Ending {
 pub struct Submission {
     pub waits: Vec<Wait>,
     pub ending: Ending,
+    /// It was flushed only to keep the GPU fed, so its value may be reached as late as the next batch's.
+    pub is_early: bool,
     /// The value that the batch signals on its lane's timeline.
     pub(super) value: u64,
 }
@@ -58,7 +60,7 @@ impl Submission {
 
     pub fn clear(&mut self) {
         self.waits.clear();
-        self.ending = Ending::default();
+        (self.ending, self.is_early) = Default::default();
     }
 
     /// The points that the batch is held for.

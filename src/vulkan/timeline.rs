@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use ash::vk;
 
 use super::{Device, Result};
-use crate::threads::{AtomicU64, Condvar, Mutex};
+use crate::threads::{AtomicU64, Condvar, Mutex, MutexGuard};
 
 /// Vulkan cannot interrupt a wait. One on a foreign timeline looks up this often, in case it was abandoned.
 const FOREIGN_SLICE: Duration = Duration::from_millis(50);
@@ -34,9 +34,9 @@ pub struct Timeline {
     submitted: AtomicU64,
     /// Values up to this count as reached, though the semaphore may never get there.
     abandoned: AtomicU64,
-    /// Orders host signals, and goes with `advanced`.
-    lock: Mutex<()>,
-    /// Notified when `submitted` rises or the device is lost.
+    /// The least value that a thread sleeps for. Its lock also orders host signals.
+    awaited: Mutex<u64>,
+    /// Notified when `submitted` reaches `awaited`, or the device is lost.
     advanced: Condvar,
 }
 
@@ -67,8 +67,8 @@ impl Timeline {
 
     fn wrap(device: &Arc<Device>, raw: vk::Semaphore, signaller: Signaller, owned: bool) -> Arc<Self> {
         let [seen, submitted, abandoned] = [0; 3].map(AtomicU64::new);
-        let (device, lock, advanced) = (device.clone(), Mutex::new(()), Condvar::new());
-        Arc::new(Self { device, raw, owned, signaller, seen, submitted, abandoned, lock, advanced })
+        let (device, awaited, advanced) = (device.clone(), Mutex::new(u64::MAX), Condvar::new());
+        Arc::new(Self { device, raw, owned, signaller, seen, submitted, abandoned, awaited, advanced })
     }
 
     pub fn raw(&self) -> vk::Semaphore {
@@ -110,7 +110,7 @@ impl Timeline {
     pub fn signal(&self, value: u64) {
         // Asking Vulkan can find the device lost, which takes this lock to wake the sleepers.
         self.value();
-        let ordered = self.lock.lock();
+        let awaited = self.awaited.lock();
         if self.last_seen() >= value {
             return;
         }
@@ -118,12 +118,12 @@ impl Timeline {
         // SAFETY: the value is above the present one, and the one signaller of a timeline has no other signal pending.
         let result = unsafe { self.device.raw.signal_semaphore(&info) };
         self.seen.fetch_max(value, SeqCst);
-        self.submitted.fetch_max(value, SeqCst);
-        drop(ordered);
-        if self.device.check(result).is_err() {
-            self.abandoned.fetch_max(value, SeqCst);
+        if result.is_ok() {
+            return self.announce(awaited, value);
         }
-        self.announce();
+        drop(awaited);
+        let _ = self.device.check(result);
+        self.abandon(value);
     }
 
     /// Frees whoever waits for a value up to this one, when its signal may never come.
@@ -134,14 +134,19 @@ impl Timeline {
     }
 
     pub(super) fn mark_submitted(&self, value: u64) {
-        let ordered = self.lock.lock();
-        self.submitted.fetch_max(value, SeqCst);
-        drop(ordered);
-        self.announce();
+        self.announce(self.awaited.lock(), value);
     }
 
-    fn announce(&self) {
-        self.advanced.notify_all();
+    fn announce(&self, mut awaited: MutexGuard<u64>, value: u64) {
+        self.submitted.fetch_max(value, SeqCst);
+        if *awaited <= value {
+            // Those who want more say so again before they go back to sleep.
+            *awaited = u64::MAX;
+            drop(awaited);
+            self.advanced.notify_all();
+        } else {
+            drop(awaited);
+        }
         self.device.scheduler.release();
     }
 
@@ -195,8 +200,14 @@ impl Timeline {
             return true;
         }
         self.device.sleepers.0.lock().push(self.clone());
-        let mut lock = self.lock.lock();
-        let pending = |_: &mut ()| self.submitted.load(SeqCst) < value && !self.device.is_lost();
+        let mut lock = self.awaited.lock();
+        let pending = |awaited: &mut u64| {
+            let is_pending = self.submitted.load(SeqCst) < value && !self.device.is_lost();
+            if is_pending {
+                *awaited = value.min(*awaited);
+            }
+            is_pending
+        };
         match deadline {
             Some(deadline) => _ = self.advanced.wait_while_until(&mut lock, pending, deadline),
             None => self.advanced.wait_while(&mut lock, pending),
@@ -251,7 +262,7 @@ impl Sleepers {
     pub fn wake_all(&self) {
         let sleepers = self.0.lock().clone();
         for timeline in sleepers {
-            drop(timeline.lock.lock());
+            drop(timeline.awaited.lock());
             timeline.advanced.notify_all();
         }
     }

@@ -115,6 +115,33 @@ fn the_watcher_sees_signals_that_nobody_announces() {
 }
 
 #[test]
+fn every_point_of_early_batches_wakes_its_own_waiter() {
+    check(|device| {
+        let mut recorder = Recorder::new(&device);
+        let waiters = [1, 2, 3].map(|command| {
+            let (point, device) = (recorder.run_early(command), device.clone());
+            spawn(move || point.wait(FOREVER) == Ok(true) && device.raw.executed().contains(&command))
+        });
+        assert!(waiters.into_iter().all(|waiter| waiter.join().unwrap()));
+    });
+}
+
+#[test]
+fn an_early_batch_is_signaled_though_the_next_waits_for_one_who_waits_for_it() {
+    check(|device| {
+        let (mut recorder, gate) = (Recorder::new(&device), point(&device, Signaller::Foreign));
+        let early = recorder.run_early(1);
+        device.raw.promise(gate.timeline.raw());
+        recorder.wait(Wait::Certain(gate.clone()));
+        let end = recorder.run(2);
+        assert_eq!(early.wait(FOREVER), Ok(true));
+        let signal = vk::SemaphoreSignalInfo::default().semaphore(gate.timeline.raw()).value(1);
+        unsafe { device.raw.signal_semaphore(&signal) }.unwrap();
+        assert_eq!(end.wait(FOREVER), Ok(true));
+    });
+}
+
+#[test]
 fn a_lost_device_wakes_every_waiter() {
     check(|device| {
         let gate = point(&device, Signaller::Host);

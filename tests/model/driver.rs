@@ -25,6 +25,8 @@ struct State {
     executed: Vec<u64>,
     /// What the next submits return, in place of running.
     failures: VecDeque<vk::Result>,
+    /// Another API is bound to signal these.
+    promised: Vec<vk::Semaphore>,
     is_lost: bool,
     is_closed: bool,
 }
@@ -102,6 +104,10 @@ impl Driver {
         self.state.lock().failures.push_back(error);
     }
 
+    pub fn promise(&self, semaphore: vk::Semaphore) {
+        self.state.lock().promised.push(semaphore);
+    }
+
     pub fn close(&self) {
         let mut state = self.state.lock();
         assert!(state.counters.iter().all(Option::is_none), "a semaphore was leaked");
@@ -168,6 +174,7 @@ impl Driver {
         };
         for &wait in &submit.waits {
             let is_coming = state.pending().flat_map(|it| &it.signals).any(|it| it.0 == wait.0 && it.1 >= wait.1);
+            let is_coming = is_coming || state.promised.contains(&wait.0);
             assert!(is_coming || state.has_reached(wait), "a queue must wait for a signal that is not submitted");
         }
         state.queues[queue.as_raw() as usize].push_back(submit);

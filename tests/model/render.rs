@@ -74,18 +74,25 @@ pub struct Recorder {
     home: Arc<Home>,
     waits: Vec<Wait>,
     command: Option<u64>,
+    is_early: bool,
 }
 
 impl Recorder {
     pub fn new(device: &Arc<Device>) -> Self {
         let home = Arc::new(Home { lane: Lane::new(device, None).unwrap(), in_flight: Mutex::default() });
-        Self { home, waits: Vec::new(), command: None }
+        Self { home, waits: Vec::new(), command: None, is_early: false }
     }
 
     /// Flushes a batch of one command.
     pub fn run(&mut self, command: u64) -> Point {
         self.command = Some(command);
         self.fence()
+    }
+
+    /// The same, as when the recorder flushes of its own accord.
+    pub fn run_early(&mut self, command: u64) -> Point {
+        self.is_early = true;
+        self.run(command)
     }
 }
 
@@ -101,6 +108,7 @@ impl CommandStream for Recorder {
     fn fence_with(&mut self, ending: Ending) -> Point {
         let mut submission = Submission::default();
         (submission.waits, submission.ending) = (std::mem::take(&mut self.waits), ending);
+        submission.is_early = std::mem::take(&mut self.is_early);
         let is_heavy = shuttle::rand::Rng::gen_bool(&mut shuttle::rand::thread_rng(), 0.3);
         self.home.lane.submit(Box::new(Batch {
             submission,

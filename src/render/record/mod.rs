@@ -69,6 +69,7 @@ pub struct Recorder {
     /// The timeline value of the last batch that was taken back.
     retired: u64,
     lead: pacing::Lead,
+    /// The device's, which every draw asks about. From `home` they are four pointers away.
     capabilities: &'static vulkan::Capabilities,
     home: Arc<Home>,
 }
@@ -165,6 +166,7 @@ impl Recorder {
             (batch.list, batch.weight) = (Default::default(), 0);
         }
         self.lead.weight += batch.weight;
+        batch.submission.is_early = self.is_early(reason);
         self.clock.next_batch();
 
         batch.home = Some(self.home.clone());

@@ -13,7 +13,9 @@ pub(super) const HELD_WEIGHT: usize = 1 << 30;
 /// A batch with this many waits is flushed, though it has no commands.
 pub(super) const BATCH_WAITS: usize = 256;
 /// With fewer batches ahead than this, the GPU may soon be idle.
-const BUSY_BATCHES: u64 = 4;
+const BUSY_BATCHES: u64 = 8;
+/// This many early batches in a row may leave their signal to a later one. The next shows how far the GPU has come.
+const EARLY_RUN: u32 = 3;
 
 /// The size at which a batch is flushed.
 #[derive(Clone, Copy)]
@@ -33,6 +35,8 @@ pub(super) struct Lead {
     /// Of the batches that have not been taken back.
     pub weight: usize,
     is_far: bool,
+    /// The early batches since the last of another kind.
+    early: u32,
     full_between_passes: Full,
     full_in_pass: Full,
     /// An integrated GPU may render in tiles, and then pays for each end of a pass with a trip through memory.
@@ -43,7 +47,14 @@ impl Lead {
     pub fn new(adapter: &Adapter) -> Self {
         let kinds = [vk::PhysicalDeviceType::DISCRETE_GPU, vk::PhysicalDeviceType::CPU];
         let spares_passes = !kinds.contains(&adapter.properties.device_type);
-        Self { weight: 0, is_far: false, full_between_passes: Full::LARGE, full_in_pass: Full::LARGE, spares_passes }
+        Self {
+            weight: 0,
+            is_far: false,
+            early: 0,
+            full_between_passes: Full::LARGE,
+            full_in_pass: Full::LARGE,
+            spares_passes,
+        }
     }
 }
 
@@ -77,9 +88,21 @@ impl Recorder {
         self.lead.is_far = false;
     }
 
+    /// How many batches have not been taken back.
+    fn ahead(&self) -> u64 {
+        self.home.lane.issued() - self.retired
+    }
+
+    /// Counts a flush, and says whether it only keeps the GPU fed, so that the next is likely to follow soon.
+    pub(super) fn is_early(&mut self, reason: Reason) -> bool {
+        let is_early = reason == Reason::Full && self.ahead() < BUSY_BATCHES && self.lead.early < EARLY_RUN;
+        self.lead.early = if is_early { self.lead.early + 1 } else { 0 };
+        is_early
+    }
+
     /// Called whenever a batch has left or come back.
     pub(super) fn note_lead(&mut self) {
-        let (ahead, lead) = (self.home.lane.issued() - self.retired, &mut self.lead);
+        let (ahead, lead) = (self.ahead(), &mut self.lead);
         // One batch may be of any size.
         let is_far = ahead > AHEAD_BATCHES || (ahead > 1 && lead.weight > AHEAD_WEIGHT);
         lead.is_far = is_far && !self.home.gpu.device().is_lost();
