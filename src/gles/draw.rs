@@ -9,13 +9,14 @@ use super::enums::Capability;
 use super::error::{Result, ensure};
 use super::extensions::Features;
 use super::feedback::Feedback;
+use super::fixed::Fixed;
 use super::program::Executable;
 use super::share::{Key, Shared};
 use super::texture::Units;
 use super::vertex_array::{Constant, VertexArray};
 use crate::render::{
-    self, Attribute, BufferRange, Data, Dirty, Draw, DrawState, FixedState, IndexType, MAX_ATTRIBUTES, Mode, Sampler,
-    Target, View,
+    self, Attribute, BufferRange, Data, Dirty, Draw, DrawState, FixedState, IndexType, MAX_ATTRIBUTES, Mode, Modes,
+    Sampler, Target, View,
 };
 
 /// The state of a context, as the recorder pulls it.
@@ -23,7 +24,7 @@ struct State<'a> {
     key: &'a Key,
     target: &'a Arc<Target>,
     executable: &'a Executable,
-    fixed: &'a FixedState,
+    fixed: &'a Fixed,
     units: &'a Units,
     blocks: &'a [IndexedBinding],
     vertex_array: &'a VertexArray,
@@ -40,8 +41,13 @@ impl DrawState for State<'_> {
         &self.executable.code
     }
 
-    fn fixed(&self) -> &FixedState {
-        self.fixed
+    fn fixed(&self) -> FixedState {
+        self.fixed.state()
+    }
+
+    #[inline]
+    fn modes(&self) -> Modes {
+        self.fixed.modes()
     }
 
     fn uniforms(&self) -> &[u8] {
@@ -101,9 +107,6 @@ impl Context {
         if self.framebuffers.target.is_none() {
             self.resolve_target(shared)?;
         }
-        if self.dirty.contains(Dirty::FIXED) {
-            self.fixed.resolve();
-        }
         if shared.mapped_buffers != 0 {
             self.check_unmapped(&shared.key, indices.is_some())?;
         }
@@ -127,8 +130,7 @@ impl Context {
             Some(buffer) => (ty, Data::Buffer(&buffer.get(key).storage, pointer.address())),
             None => (ty, Data::Client(pointer.memory())),
         });
-        let (fixed, units, blocks, constants) =
-            (&self.fixed.resolved, &self.units, &self.buffers.uniform, &self.constants);
+        let (fixed, units, blocks, constants) = (&self.fixed, &self.units, &self.buffers.uniform, &self.constants);
         let state = State { key, target, executable, fixed, units, blocks, vertex_array, constants, feedback };
         self.recorder.draw(&state, self.dirty, &Draw { mode, first, count, instances, indices, capture })?;
         self.dirty = Dirty::empty();

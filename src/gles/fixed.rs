@@ -6,13 +6,11 @@ use super::error::{Result, ensure};
 use super::token as gl;
 use super::value::{Value, Values};
 use crate::render::{
-    Blend, BlendFactor, BlendOp, Compare, Dirty, Equation, Face, FixedState, Rect, StencilFace, StencilOp,
+    Blend, BlendFactor, BlendOp, Compare, Dirty, Equation, Face, FixedState, Modes, Rect, StencilFace, StencilOp,
 };
 
 /// The state as GL keeps it, which includes that of stages that are off.
 pub struct Fixed {
-    /// What draws are given, as of the last one.
-    pub resolved: FixedState,
     enabled: u32,
     pub viewport: Rect,
     pub scissor: Rect,
@@ -60,7 +58,6 @@ impl Fixed {
         let replace = Equation { op: BlendOp::Add, source: BlendFactor::One, destination: BlendFactor::Zero };
         let operations = [StencilOp::Keep; 3];
         Self {
-            resolved: FixedState::default(),
             enabled: 1 << Capability::Dither as u32 | u32::from(debug) << Capability::DebugOutput as u32,
             viewport: empty,
             scissor: empty,
@@ -92,27 +89,34 @@ impl Fixed {
         self.is_enabled(Capability::ScissorTest).then_some(self.scissor)
     }
 
-    pub fn resolve(&mut self) {
+    pub fn state(&self) -> FixedState {
         let on = |capability| self.is_enabled(capability);
-        self.resolved = FixedState {
+        FixedState {
             viewport: self.viewport,
             depth_range: self.depth_range,
             scissor: self.active_scissor(),
+            stencil: on(Capability::StencilTest).then(|| self.stencil.map(Stencil::resolve)),
+            polygon_offset: on(Capability::PolygonOffsetFill).then_some(self.polygon_offset),
+            line_width: self.line_width,
+            blend_color: self.blend_color,
+            coverage: on(Capability::SampleCoverage).then_some(self.coverage),
+        }
+    }
+
+    #[inline]
+    pub fn modes(&self) -> Modes {
+        let on = |capability| self.is_enabled(capability);
+        Modes {
             cull: on(Capability::CullFace).then_some(self.cull),
             front_is_ccw: self.front == Winding::CounterClockwise,
             depth_test: on(Capability::DepthTest).then_some(self.depth_compare),
             depth_write: self.depth_write,
-            stencil: on(Capability::StencilTest).then(|| self.stencil.map(Stencil::resolve)),
-            polygon_offset: on(Capability::PolygonOffsetFill).then_some(self.polygon_offset),
-            line_width: self.line_width,
             blend: on(Capability::Blend).then_some(self.blend),
-            blend_color: self.blend_color,
             color_mask: self.color_mask,
             alpha_to_coverage: on(Capability::AlphaToCoverage),
-            coverage: on(Capability::SampleCoverage).then_some(self.coverage),
             discard: on(Capability::RasterizerDiscard),
             primitive_restart: on(Capability::PrimitiveRestart),
-        };
+        }
     }
 
     pub fn get(&self, parameter: u32) -> Option<Values> {
@@ -175,6 +179,12 @@ impl Context {
         &mut self.fixed
     }
 
+    /// For a change that only [`Fixed::modes`] shows.
+    fn modes_mut(&mut self) -> &mut Fixed {
+        self.dirty |= Dirty::MODES;
+        &mut self.fixed
+    }
+
     fn stencil_mut(&mut self, face: Face) -> &mut [Stencil] {
         let faces = match face {
             Face::Front => 0..1,
@@ -185,8 +195,10 @@ impl Context {
     }
 
     pub fn set_enabled(&mut self, capability: Capability, enabled: bool) {
+        use Capability::{PolygonOffsetFill, SampleCoverage, ScissorTest, StencilTest};
         if self.is_enabled(capability) != enabled {
-            self.fixed_mut().enabled ^= 1 << capability as u32;
+            let is_mode = !matches!(capability, ScissorTest | StencilTest | PolygonOffsetFill | SampleCoverage);
+            if is_mode { self.modes_mut() } else { self.fixed_mut() }.enabled ^= 1 << capability as u32;
         }
     }
 
@@ -208,11 +220,11 @@ impl Context {
     }
 
     pub fn set_cull_face(&mut self, face: Face) {
-        self.fixed_mut().cull = face;
+        self.modes_mut().cull = face;
     }
 
     pub fn set_front_face(&mut self, winding: Winding) {
-        self.fixed_mut().front = winding;
+        self.modes_mut().front = winding;
     }
 
     pub fn set_line_width(&mut self, width: f32) -> Result {
@@ -230,11 +242,11 @@ impl Context {
     }
 
     pub fn set_depth_compare(&mut self, compare: Compare) {
-        self.fixed_mut().depth_compare = compare;
+        self.modes_mut().depth_compare = compare;
     }
 
     pub fn set_depth_write(&mut self, write: bool) {
-        self.fixed_mut().depth_write = write;
+        self.modes_mut().depth_write = write;
     }
 
     pub fn set_stencil_test(&mut self, face: Face, compare: Compare, reference: i32, read_mask: u32) {
@@ -252,13 +264,13 @@ impl Context {
     }
 
     pub fn set_blend_equations(&mut self, color: BlendOp, alpha: BlendOp) {
-        let blend = &mut self.fixed_mut().blend;
+        let blend = &mut self.modes_mut().blend;
         (blend.color.op, blend.alpha.op) = (color, alpha);
     }
 
     /// Takes the source and destination factors for colour, and then for alpha.
     pub fn set_blend_factors(&mut self, factors: [BlendFactor; 4]) {
-        let Blend { color, alpha } = &mut self.fixed_mut().blend;
+        let Blend { color, alpha } = &mut self.modes_mut().blend;
         [color.source, color.destination, alpha.source, alpha.destination] = factors;
     }
 
@@ -267,7 +279,7 @@ impl Context {
     }
 
     pub fn set_color_mask(&mut self, channels: [bool; 4]) {
-        self.fixed_mut().color_mask = channels.iter().rev().fold(0, |mask, &channel| mask << 1 | u8::from(channel));
+        self.modes_mut().color_mask = channels.iter().rev().fold(0, |mask, &channel| mask << 1 | u8::from(channel));
     }
 
     pub fn set_clear_color(&mut self, color: [f32; 4]) {

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 
-use super::Gpu;
 use super::command::List;
 use super::encode::{self, Workspace};
 use super::query::Parts;
 use super::storage::Storage;
+use super::{Gpu, stack};
 use crate::vulkan::{self, Device, Lane, Result, Submission};
 
 /// Encoding this many commands takes about as long as waking a thread.
@@ -107,11 +107,11 @@ impl vulkan::Batch for Batch {
     }
 
     fn is_heavy(&self) -> bool {
-        if self.is_awaited && (!self.compiles || has_large_stack()) {
-            return false;
-        }
         // A present may block in the window system.
-        self.compiles || self.list.len() > LIGHT_COMMANDS || self.submission.ending.then.is_some()
+        let is_slow = self.compiles || self.list.len() > LIGHT_COMMANDS || self.submission.ending.then.is_some();
+        // Any draw may need a new pipeline.
+        let may_compile = !self.list.in_passes.is_empty();
+        (is_slow && !self.is_awaited) || (may_compile && !stack::has_room_to_compile())
     }
 
     fn encode(&mut self) -> Result<Option<vk::CommandBuffer>> {
@@ -138,15 +138,6 @@ impl vulkan::Batch for Batch {
         home.workspace.lock().conclude(self.ran);
         home.in_flight.lock().push_back(self);
     }
-}
-
-/// A driver's shader compiler needs one, and only the main thread is known to have it.
-fn has_large_stack() -> bool {
-    // SAFETY: neither call has preconditions.
-    #[cfg(target_os = "linux")]
-    return unsafe { libc::gettid() == libc::getpid() };
-    #[cfg(not(target_os = "linux"))]
-    false
 }
 
 /// Made on first use, since a batch of waits and signals alone needs none.

@@ -8,7 +8,7 @@ use ash::vk;
 use super::pipeline::Input;
 use super::storage::Storage;
 use super::usage::Id;
-use super::{FixedState, Image, MAX_COLORS, Program, Rect, Region, Target, View};
+use super::{FixedState, Image, MAX_COLORS, Modes, Program, Rect, Region, Target, View};
 
 /// Every vector keeps its capacity from batch to batch, so recording allocates nothing once it has warmed up.
 #[derive(Default)]
@@ -16,6 +16,7 @@ pub(super) struct List {
     /// A pass is added when it ends. So a transfer recorded while one is open runs before it.
     pub commands: Vec<Command>,
     pub in_passes: Vec<PassCommand>,
+    pub programs: Vec<Arc<Program>>,
     pub states: Vec<FixedState>,
     pub clears: Vec<(Rect, Attachment, ClearValue)>,
     pub constants: Vec<u8>,
@@ -29,9 +30,11 @@ pub(super) struct List {
 
 impl List {
     pub fn clear(&mut self) {
-        let Self { commands, in_passes, states, clears, constants, descriptors, vertices, fresh, dma_bufs } = self;
+        let Self { commands, in_passes, programs, states, clears, constants, descriptors, vertices, fresh, dma_bufs } =
+            self;
         commands.clear();
         in_passes.clear();
+        programs.clear();
         states.clear();
         clears.clear();
         constants.clear();
@@ -175,10 +178,14 @@ pub(super) struct Pass {
     pub captures: bool,
 }
 
+/// It owns nothing, so a list of them is emptied without being read.
+#[derive(Clone, Copy)]
 pub(super) enum PassCommand {
-    Program(Arc<Program>),
+    /// An index into `programs`.
+    Program(u32),
     /// An index into `states`.
     Fixed(u32),
+    Modes(Modes),
     Constants(Span),
     Set {
         number: u32,

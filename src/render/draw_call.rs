@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use super::{Buffer, BufferRange, FixedState, Program, Sampler, Target, VertexFormat, View};
+use super::{Buffer, BufferRange, FixedState, Modes, Program, Sampler, Target, VertexFormat, View};
 
 bitflags::bitflags! {
     /// What changed since the last draw. A change of target needs no bit.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Dirty: u8 {
         const FIXED = 1;
+        const MODES = 1 << 1;
         /// Implies all below.
-        const PROGRAM = 1 << 1;
-        const UNIFORMS = 1 << 2;
-        const TEXTURES = 1 << 3;
+        const PROGRAM = 1 << 2;
+        const UNIFORMS = 1 << 3;
+        const TEXTURES = 1 << 4;
         /// Any write to a buffer may move its storage, and so dirties this and `VERTICES`.
-        const BLOCKS = 1 << 4;
-        const VERTICES = 1 << 5;
+        const BLOCKS = 1 << 5;
+        const VERTICES = 1 << 6;
     }
 }
 
@@ -23,7 +24,8 @@ bitflags::bitflags! {
 pub trait DrawState {
     fn target(&self) -> &Arc<Target>;
     fn program(&self) -> &Arc<Program>;
-    fn fixed(&self) -> &FixedState;
+    fn fixed(&self) -> FixedState;
+    fn modes(&self) -> Modes;
     /// The default block. The recorder fills in `gl_DepthRange` and the capture parameters.
     fn uniforms(&self) -> &[u8];
     /// With none, or one that does not fit the sampler's type, the shader reads (0, 0, 0, 1).

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk::{self, ImageUsageFlags as Usage};
 
 use super::image::{Backing, describe};
-use super::{Gpu, Image, ImageInfo, Role, vk_format};
+use super::{Gpu, Image, ImageInfo, Role, host_copy, vk_format};
 use crate::format::Format;
 
 /// The parts of a `VkImageCreateInfo` that an [`ImageInfo`] does not imply, for an image that we did not describe.
@@ -69,7 +69,10 @@ impl Image {
         let (ours, _) = describe(self.info(), &self.stored);
         let Creation { flags, tiling, usage } = match &self.backing {
             Backing::Wrapped(creation) | Backing::DmaBuf(creation, _) => *creation,
-            Backing::Owned { .. } | Backing::Borrowed { .. } => Creation::of(&ours),
+            Backing::Owned { .. } => {
+                Creation::of(&ours.usage(ours.usage | host_copy::usage(self.info(), &self.stored)))
+            }
+            Backing::Borrowed { .. } => Creation::of(&ours),
         };
         (self.raw, ours.flags(flags).tiling(tiling).usage(usage))
     }

@@ -2,7 +2,7 @@
 
 use ash::vk::{self, FormatFeatureFlags as Feature};
 
-use super::Channel;
+use super::{Channel, host_copy};
 use crate::format::Format;
 use crate::vulkan::Device;
 
@@ -78,6 +78,8 @@ pub(super) struct Stored {
     pub support: Support,
     /// The image has an alpha channel that the format lacks. It starts as 1, and nothing writes another value.
     pub pads_alpha: bool,
+    /// Flat textures can be written by the host.
+    pub host_copy: bool,
 }
 
 impl Stored {
@@ -92,10 +94,11 @@ impl Stored {
             raw: vk_format(stored),
             support: support(device, stored),
             pads_alpha: !format.has_alpha() && (stored.has_alpha() || matches!(stored, Format::Bgrx8 | Format::Rgbx8)),
+            host_copy: false,
         });
         let mut best = options.rev().max_by_key(rank).expect("every format is its own first candidate");
         best.support.render &= !format.is_compressed();
-        best
+        Self { host_copy: host_copy::is_free_for(device, &best), ..best }
     }
 
     pub fn aspects(&self) -> vk::ImageAspectFlags {

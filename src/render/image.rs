@@ -10,7 +10,7 @@ use super::encode::Access;
 use super::external::Creation;
 use super::formats::Stored;
 use super::usage::{Freshness, LastUse};
-use super::{Gpu, Result, Support};
+use super::{Gpu, Result, Support, host_copy};
 use crate::format::{Format, Layout};
 use crate::vulkan::{self, Device, Memory};
 
@@ -118,7 +118,8 @@ impl Image {
         if info.bytes(stored.format) as u64 >= device.adapter.max_allocation {
             return Err(vulkan::Error::OutOfMemory.into());
         }
-        let (create, rest) = describe(info, &stored);
+        let (mut create, rest) = describe(info, &stored);
+        create.usage |= host_copy::usage(info, &stored);
         // SAFETY: the format supports this usage. The image is new, and is destroyed again if it gets no memory.
         let (raw, memory) = unsafe {
             let raw = device.check(device.raw.create_image(&create, None))?;

@@ -14,6 +14,7 @@ mod encode;
 mod external;
 mod formats;
 mod gpu;
+mod host_copy;
 mod image;
 mod layout;
 mod limits;
@@ -25,6 +26,7 @@ mod query;
 mod record;
 mod sampler;
 mod scratch;
+mod stack;
 mod state;
 mod storage;
 mod target;
@@ -44,7 +46,9 @@ pub use program::Program;
 pub use query::{Query, QueryKind};
 pub use record::{Aspects, Blit, Clear, Reason, Recorder};
 pub use sampler::{Filter, Sampler, SamplerInfo, Wrap};
-pub use state::{Blend, BlendFactor, BlendOp, Compare, Equation, Face, FixedState, Rect, StencilFace, StencilOp};
+pub use state::{
+    Blend, BlendFactor, BlendOp, Compare, Equation, Face, FixedState, Modes, Rect, StencilFace, StencilOp,
+};
 pub use target::Target;
 pub use vertex_format::{Component, Reading, VertexFormat};
 pub use view::{Channel, View, ViewInfo};

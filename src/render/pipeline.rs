@@ -127,7 +127,11 @@ pub(super) fn build(gpu: &Gpu, program: &Program, key: &PipelineKey) -> Result<v
     let is_used =
         |color: &essl::Location| key.target.accepts(color) || (key.coverage.from_alpha && color.location == 0);
     let fragment = Module::new(device, &linked.fragment_with(is_used))?;
-    let stages = [vertex.stage(vk::ShaderStageFlags::VERTEX), fragment.stage(vk::ShaderStageFlags::FRAGMENT)];
+    let mut stages = [vertex.stage(vk::ShaderStageFlags::VERTEX), fragment.stage(vk::ShaderStageFlags::FRAGMENT)];
+    let mut checks = [essl::Stages::VERTEX, essl::Stages::FRAGMENT].map(|stage| bounds_checks(linked, stage));
+    if capabilities.pipeline_robustness {
+        stages.iter_mut().zip(&mut checks).for_each(|(stage, checks)| *stage = stage.push_next(checks));
+    }
 
     let (mut bindings, mut attributes, mut divisors) = (Vec::new(), Vec::new(), Vec::new());
     for (binding, input @ &Input { location, format, stride, divisor }) in (0..).zip(&key.inputs) {
@@ -192,6 +196,17 @@ pub(super) fn build(gpu: &Gpu, program: &Program, key: &PipelineKey) -> Result<v
     gpu.pipeline_cache.build(&info)
 }
 
+/// Drops the checks that a stage cannot fail. The compiler clamps every subscript and the default block is always bound
+/// whole, so only a named block can be read beyond its buffer. Only vertex shaders have inputs and storage buffers.
+fn bounds_checks(linked: &essl::Program, stage: essl::Stages) -> vk::PipelineRobustnessCreateInfoEXT<'static> {
+    use vk::PipelineRobustnessBufferBehaviorEXT as Behavior;
+    let only_if = |is_needed| if is_needed { Behavior::ROBUST_BUFFER_ACCESS } else { Behavior::DISABLED };
+    vk::PipelineRobustnessCreateInfoEXT::default()
+        .uniform_buffers(only_if(linked.uniform_blocks.iter().any(|block| block.stages.contains(stage))))
+        .storage_buffers(only_if(stage == essl::Stages::VERTEX))
+        .vertex_inputs(only_if(stage == essl::Stages::VERTEX))
+}
+
 /// Needed only while a pipeline is built.
 struct Module<'a> {
     device: &'a Device,
@@ -206,7 +221,7 @@ impl<'a> Module<'a> {
         Ok(Self { device, raw: device.check(created)? })
     }
 
-    fn stage(&self, stage: vk::ShaderStageFlags) -> vk::PipelineShaderStageCreateInfo<'static> {
+    fn stage<'b>(&self, stage: vk::ShaderStageFlags) -> vk::PipelineShaderStageCreateInfo<'b> {
         vk::PipelineShaderStageCreateInfo::default().stage(stage).module(self.raw).name(c"main")
     }
 }

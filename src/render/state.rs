@@ -146,35 +146,58 @@ pub struct Blend {
     pub alpha: Equation,
 }
 
-/// A test whose buffer the target lacks is ignored, and values beyond the device's limits are clamped.
+/// The part of the fixed-function state that changes most often. It is small enough to travel inside a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Modes {
+    pub cull: Option<Face>,
+    pub front_is_ccw: bool,
+    pub depth_test: Option<Compare>,
+    pub depth_write: bool,
+    pub blend: Option<Blend>,
+    /// Red is bit 0, and alpha bit 3.
+    pub color_mask: u8,
+    pub alpha_to_coverage: bool,
+    pub discard: bool,
+    pub primitive_restart: bool,
+}
+
+impl Modes {
+    pub const ALL_COLORS: u8 = 0b1111;
+    pub const ALPHA: u8 = 0b1000;
+}
+
+impl Default for Modes {
+    /// Those of a new context.
+    fn default() -> Self {
+        Self {
+            cull: None,
+            front_is_ccw: true,
+            depth_test: None,
+            depth_write: true,
+            blend: None,
+            color_mask: Self::ALL_COLORS,
+            alpha_to_coverage: false,
+            discard: false,
+            primitive_restart: false,
+        }
+    }
+}
+
+/// The rest of the fixed-function state. A test whose buffer the target lacks is ignored, and values beyond the
+/// device's limits are clamped.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FixedState {
     pub viewport: Rect,
     pub depth_range: [f32; 2],
     pub scissor: Option<Rect>,
-    pub cull: Option<Face>,
-    pub front_is_ccw: bool,
-    pub depth_test: Option<Compare>,
-    pub depth_write: bool,
     /// Front, then back.
     pub stencil: Option<[StencilFace; 2]>,
     /// Factor, then units.
     pub polygon_offset: Option<[f32; 2]>,
     pub line_width: f32,
-    pub blend: Option<Blend>,
     pub blend_color: [f32; 4],
-    /// Red is bit 0, and alpha bit 3.
-    pub color_mask: u8,
-    pub alpha_to_coverage: bool,
     /// The sample coverage, and whether it is inverted.
     pub coverage: Option<(f32, bool)>,
-    pub discard: bool,
-    pub primitive_restart: bool,
-}
-
-impl FixedState {
-    pub const ALL_COLORS: u8 = 0b1111;
-    pub const ALPHA: u8 = 0b1000;
 }
 
 impl Default for FixedState {
@@ -184,20 +207,11 @@ impl Default for FixedState {
             viewport: Rect::default(),
             depth_range: [0.0, 1.0],
             scissor: None,
-            cull: None,
-            front_is_ccw: true,
-            depth_test: None,
-            depth_write: true,
             stencil: None,
             polygon_offset: None,
             line_width: 1.0,
-            blend: None,
             blend_color: [0.0; 4],
-            color_mask: Self::ALL_COLORS,
-            alpha_to_coverage: false,
             coverage: None,
-            discard: false,
-            primitive_restart: false,
         }
     }
 }

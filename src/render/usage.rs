@@ -17,6 +17,12 @@ impl Id {
 #[derive(Debug, Default)]
 pub(super) struct LastUse(AtomicU64);
 
+impl LastUse {
+    pub fn is_never(&self) -> bool {
+        self.0.load(Relaxed) == 0
+    }
+}
+
 /// Whether an image has had its first layout. The batch that gives it one may yet be dropped, and then the next must.
 pub(super) struct Freshness(AtomicU8);
 

@@ -32,7 +32,11 @@ const OPTIONAL: &[&CStr] = &[
     ext::line_rasterization::NAME,
     ext::index_type_uint8::NAME,
     ext::primitive_topology_list_restart::NAME,
+    ext::pipeline_robustness::NAME,
 ];
+
+/// These build on Vulkan 1.3.
+const OPTIONAL_ON_1_3: &[&CStr] = &[ext::host_image_copy::NAME];
 
 pub struct Adapter {
     pub raw: vk::PhysicalDevice,
@@ -100,9 +104,8 @@ impl Adapter {
         if properties.api_version < vk::API_VERSION_1_2 {
             missing.push("Vulkan 1.2");
         } else {
-            if !adapter.is_vulkan_1_3() {
-                adapter.extensions.extend(offered_among(&offered, PROMOTED));
-            }
+            let by_version = if adapter.is_vulkan_1_3() { OPTIONAL_ON_1_3 } else { PROMOTED };
+            adapter.extensions.extend(offered_among(&offered, by_version));
             let features = Features::query(instance, &adapter);
             missing.extend(features.missing());
             adapter.capabilities = features.capabilities();
@@ -119,6 +122,8 @@ impl Adapter {
         let mut drm = vk::PhysicalDeviceDrmPropertiesEXT::default();
         let mut divisor = vk::PhysicalDeviceVertexAttributeDivisorPropertiesEXT::default();
         let mut subset = vk::PhysicalDevicePortabilitySubsetPropertiesKHR::default();
+        let mut layouts = [vk::ImageLayout::UNDEFINED; 64];
+        let mut host_copy = vk::PhysicalDeviceHostImageCopyPropertiesEXT::default().copy_dst_layouts(&mut layouts);
         let mut all =
             vk::PhysicalDeviceProperties2::default().push_next(&mut id).push_next(&mut driver).push_next(&mut sizes);
         if self.has_extension(ext::physical_device_drm::NAME) {
@@ -129,6 +134,9 @@ impl Adapter {
         }
         if self.has_extension(khr::portability_subset::NAME) {
             all = all.push_next(&mut subset);
+        }
+        if self.capabilities.host_image_copy {
+            all = all.push_next(&mut host_copy);
         }
         // SAFETY: the chain holds only structures of Vulkan 1.2 and of extensions that the device has.
         unsafe { instance.get_physical_device_properties2(self.raw, &mut all) };
@@ -142,6 +150,8 @@ impl Adapter {
         self.drm_render_node = (drm.has_render == vk::TRUE).then_some((drm.render_major, drm.render_minor));
         self.capabilities.max_divisor = divisor.max_vertex_attrib_divisor.max(1);
         self.capabilities.stride_alignment = subset.min_vertex_input_binding_stride_alignment.max(1);
+        self.capabilities.host_image_copy &= layouts.contains(&vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)
+            && self.properties.device_type != vk::PhysicalDeviceType::DISCRETE_GPU;
     }
 
     /// The extensions that an opened device has enabled.

@@ -25,6 +25,10 @@ pub struct Capabilities {
     /// Primitive restart works on lists, and not only on strips and fans.
     pub list_restart: bool,
     pub triangle_fans: bool,
+    /// The host can write to a sampled image where it rests, and shares its memory with the device.
+    pub host_image_copy: bool,
+    /// A shader stage can do without the checks of `robustBufferAccess`.
+    pub pipeline_robustness: bool,
 }
 
 /// The feature structures of one device. Those of extensions that it lacks stay all false.
@@ -42,6 +46,8 @@ pub(super) struct Features {
     lines: vk::PhysicalDeviceLineRasterizationFeaturesEXT<'static>,
     byte_indices: vk::PhysicalDeviceIndexTypeUint8FeaturesEXT<'static>,
     list_restart: vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT<'static>,
+    host_copy: vk::PhysicalDeviceHostImageCopyFeaturesEXT<'static>,
+    robustness: vk::PhysicalDevicePipelineRobustnessFeaturesEXT<'static>,
     subset: vk::PhysicalDevicePortabilitySubsetFeaturesKHR<'static>,
     vulkan_1_3: bool,
     is_subset: bool,
@@ -100,6 +106,8 @@ impl Features {
             lines if has(ext::line_rasterization::NAME),
             byte_indices if has(ext::index_type_uint8::NAME),
             list_restart if has(ext::primitive_topology_list_restart::NAME),
+            host_copy if has(ext::host_image_copy::NAME),
+            robustness if has(ext::pipeline_robustness::NAME),
             subset if self.is_subset,
         }
         chain
@@ -140,6 +148,8 @@ impl Features {
             byte_indices: on(self.byte_indices.index_type_uint8),
             list_restart: on(self.list_restart.primitive_topology_list_restart),
             triangle_fans: !self.is_subset || on(self.subset.triangle_fans),
+            host_image_copy: on(self.host_copy.host_image_copy),
+            pipeline_robustness: on(self.robustness.pipeline_robustness),
             ..Capabilities::default()
         }
     }

@@ -22,7 +22,7 @@ const WATCHER_PATIENCE: Duration = Duration::from_secs(1);
 pub trait Batch: Send {
     fn submission(&mut self) -> &mut Submission;
 
-    /// Whether encoding takes long enough to be worth a hop to the queue's own thread.
+    /// Whether encoding belongs on the queue's own thread, for the time or the stack that it takes.
     fn is_heavy(&self) -> bool;
 
     /// Turns the batch into Vulkan commands, if it has any.

@@ -220,3 +220,27 @@ fn what_was_never_written_is_zero_on_a_robust_context() {
         assert_eq!(pixels(0, 0, 16, 16), [[0; 4]; 256], "in {name}");
     }
 }
+
+#[test]
+fn a_thread_with_a_small_stack_can_draw_with_a_deeply_nested_shader() {
+    in_child(&[], || {
+        let display = Display::shared();
+        let draw = move || {
+            let _context = display.context();
+            let (open, close) = ("if (uv.x < 2.0) { n += uv.y;".repeat(60), "}".repeat(60));
+            let body = format!("float n = 1.0; {open}{close} gl_FragColor = vec4(0, n, 0, 1);");
+            use_program(QUAD_VERTEX, &format!("precision highp float; varying vec2 uv; void main() {{ {body} }}"));
+            draw_quad();
+            assert_eq!(pixel(0, 0), GREEN);
+            // Another format needs another pipeline, in a batch that is otherwise light.
+            unsafe {
+                let texture = plain_texture(gl::TEXTURE_2D);
+                gl::TexStorage2D(gl::TEXTURE_2D, 1, gl::RGB565, 4, 4);
+                attach(texture, 0);
+            }
+            draw_quad();
+            assert_eq!(pixel(0, 0), GREEN);
+        };
+        std::thread::Builder::new().stack_size(256 << 10).spawn(draw).unwrap().join().unwrap();
+    });
+}

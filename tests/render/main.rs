@@ -5,6 +5,11 @@ mod buffers;
 mod clears;
 mod ordering;
 mod primitives;
+#[path = "../sync/process.rs"]
+pub mod process;
+mod state;
+#[path = "../sync/syncs.rs"]
+pub mod syncs;
 
 use harness::*;
 

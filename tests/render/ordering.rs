@@ -1,5 +1,6 @@
 //! Transfers move ahead of an open pass only where nobody can tell.
 
+use crate::syncs::SyncId;
 use crate::*;
 
 #[test]
@@ -36,6 +37,47 @@ fn a_texture_replaced_again_and_again_in_one_pass_ends_up_with_its_last_upload()
     draw_quad();
     assert_eq!(pixels(0, 0, 16, 5), Vec::from_iter((0..80).map(color)));
     assert_eq!(pixels(0, 8, 2, 1), [GREEN, color(79)]);
+}
+
+#[test]
+fn uploads_leave_alone_the_pixels_that_held_frames_have_yet_to_draw() {
+    let display = Display::shared();
+    let _context = display.context();
+    use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
+    texture(BLACK);
+    for round in 0..2 {
+        let (gate, color) = (SyncId::reusable(display), |number: i32| [number as u8, round, 0, 255]);
+        gate.server_wait().unwrap();
+        for number in 0..80 {
+            fill_texture(color(number));
+            unsafe { gl::Viewport(number % 16, number / 16, 1, 1) };
+            draw_quad();
+            if number % 4 == 3 {
+                unsafe { gl::Flush() };
+            }
+        }
+        gate.signal();
+        assert_eq!(pixels(0, 0, 16, 5), Vec::from_iter((0..80).map(color)));
+    }
+}
+
+#[test]
+fn uploads_to_a_new_texture_keep_their_order_whether_or_not_they_are_staged() {
+    let _context = Display::shared().context();
+    use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
+    let name = texture(BLACK);
+    let write = |[x, y, width, height]: [i32; 4], data: &[[u8; 4]]| unsafe {
+        gl::TexSubImage2D(gl::TEXTURE_2D, 0, x, y, width, height, gl::RGBA, gl::UNSIGNED_BYTE, data.as_ptr().cast())
+    };
+    unsafe { gl::PixelStorei(gl::UNPACK_ROW_LENGTH, 3) };
+    write([1, 0, 2, 2], &[RED, RED, WHITE, BLUE, BLUE]);
+    draw_quad();
+    write([2, 1, 1, 1], &[GREEN]);
+    unsafe {
+        gl::BindFramebuffer(gl::FRAMEBUFFER, generate(gl::GenFramebuffers));
+        gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, name, 0);
+    }
+    assert_eq!(pixels(0, 0, 4, 2), [BLACK, RED, RED, BLACK, BLACK, BLUE, GREEN, BLACK]);
 }
 
 #[test]

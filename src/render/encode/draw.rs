@@ -8,7 +8,7 @@ use super::dynamic::DynamicState;
 use crate::render::command::{Descriptor, DrawCommand, Pass, VertexBinding};
 use crate::render::layout::SETS;
 use crate::render::pipeline::{Blending, Coverage, Inputs, PipelineKey, Switches};
-use crate::render::{FixedState, MAX_ATTRIBUTES, Program, Target};
+use crate::render::{FixedState, MAX_ATTRIBUTES, Modes, Program, Target};
 use crate::vulkan::Result;
 
 /// What the list has asked for, and what the command buffer has.
@@ -17,6 +17,7 @@ pub(super) struct Bound<'a> {
     pass: Option<&'a Pass>,
     program: Option<&'a Program>,
     fixed: Option<&'a FixedState>,
+    modes: Modes,
     /// The topology and restart of the last draw. Without them, the state must be worked out again.
     prepared: Option<(Topology, bool)>,
 
@@ -46,6 +47,10 @@ impl<'a> Bound<'a> {
 
     pub fn set_fixed(&mut self, fixed: &'a FixedState) {
         (self.fixed, self.prepared) = (Some(fixed), None);
+    }
+
+    pub fn set_modes(&mut self, modes: Modes) {
+        (self.modes, self.prepared) = (modes, None);
     }
 
     fn program(&self) -> &'a Program {
@@ -127,16 +132,16 @@ impl<'a> Encoder<'a> {
     /// Binds the pipeline and sets the dynamic state that the next draw needs.
     fn prepare(&mut self, topology: Topology, restart: bool) -> Result<()> {
         let (bound, capabilities) = (&mut self.bound, self.gpu.capabilities());
-        let program = bound.program();
+        let (program, modes) = (bound.program(), &bound.modes);
         let (pass, fixed) = bound.pass.zip(bound.fixed).expect("a list gives all state before a draw");
         let switches = Switches { depth_bias: fixed.polygon_offset.is_some(), restart };
-        let blending = blending(&pass.target, program, fixed);
+        let blending = blending(&pass.target, program, modes);
 
         let key = PipelineKey {
             target: pass.target.formats,
             topology: if capabilities.dynamic_switches { class_of(topology) } else { topology },
             capture: pass.captures,
-            coverage: coverage(fixed, pass.target.formats.samples, program),
+            coverage: coverage(fixed, modes, pass.target.formats.samples, program),
             switches: if capabilities.dynamic_switches { Switches::default() } else { switches },
             blending: if capabilities.dynamic_blend { Blending::default() } else { blending },
             inputs: bound.inputs.clone().filter(|_| !capabilities.dynamic_vertex_input).unwrap_or_default(),
@@ -148,7 +153,7 @@ impl<'a> Encoder<'a> {
             unsafe { self.vk.cmd_bind_pipeline(self.commands, vk::PipelineBindPoint::GRAPHICS, pipeline) };
         }
 
-        let dynamic = DynamicState::new(self.gpu, &pass.target, fixed, topology, switches, blending);
+        let dynamic = DynamicState::new(self.gpu, &pass.target, fixed, modes, topology, switches, blending);
         // SAFETY: see the module.
         unsafe { dynamic.set(self.gpu, self.commands, bound.dynamic.as_ref()) };
         (bound.dynamic, bound.prepared) = (Some(dynamic), Some((topology, restart)));
@@ -166,20 +171,20 @@ fn class_of(topology: Topology) -> Topology {
 }
 
 /// An attachment is written only if the program has an output of its type for it.
-fn blending(target: &Target, program: &Program, fixed: &FixedState) -> Blending {
-    let mut blending = Blending { equations: fixed.blend.unwrap_or_default(), ..Blending::default() };
+fn blending(target: &Target, program: &Program, modes: &Modes) -> Blending {
+    let mut blending = Blending { equations: modes.blend.unwrap_or_default(), ..Blending::default() };
     for output in program.linked().colors.iter().filter(|output| target.formats.accepts(output)) {
         let index = output.location as usize;
         if let Some(view) = &target.colors[index] {
             let stored = &view.image().stored;
-            blending.enabled[index] = fixed.blend.is_some() && stored.support.blend;
-            blending.masks[index] = fixed.color_mask & !(if stored.pads_alpha { FixedState::ALPHA } else { 0 });
+            blending.enabled[index] = modes.blend.is_some() && stored.support.blend;
+            blending.masks[index] = modes.color_mask & !(if stored.pads_alpha { Modes::ALPHA } else { 0 });
         }
     }
     blending
 }
 
-fn coverage(fixed: &FixedState, samples: u32, program: &Program) -> Coverage {
+fn coverage(fixed: &FixedState, modes: &Modes, samples: u32, program: &Program) -> Coverage {
     if samples == 1 {
         return Coverage::default();
     }
@@ -188,5 +193,5 @@ fn coverage(fixed: &FixedState, samples: u32, program: &Program) -> Coverage {
         if invert { !mask } else { mask }
     });
     let has_alpha = program.linked().colors.first().is_some_and(|output| output.location == 0);
-    Coverage { from_alpha: fixed.alpha_to_coverage && has_alpha, masked: !covered }
+    Coverage { from_alpha: modes.alpha_to_coverage && has_alpha, masked: !covered }
 }

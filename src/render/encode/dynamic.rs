@@ -3,7 +3,7 @@
 use ash::vk;
 
 use crate::render::pipeline::{Blending, Switches};
-use crate::render::{Compare, FixedState, Gpu, Rect, StencilFace, Target};
+use crate::render::{Compare, FixedState, Gpu, Modes, Rect, StencilFace, Target};
 
 pub(super) struct DynamicState {
     /// x, y, width, height, near, far.
@@ -31,6 +31,7 @@ impl DynamicState {
         gpu: &Gpu,
         target: &Target,
         fixed: &FixedState,
+        modes: &Modes,
         topology: vk::PrimitiveTopology,
         switches: Switches,
         blending: Blending,
@@ -45,29 +46,29 @@ impl DynamicState {
         };
         let ((x, width), (y, height)) = (axis(x, width, limits.viewport[0]), axis(y, height, limits.viewport[1]));
         let [near, far] = fixed.depth_range.map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
-        let depth_test = fixed.depth_test.filter(|_| target.depth.is_some());
+        let depth_test = modes.depth_test.filter(|_| target.depth.is_some());
         let stencil = fixed.stencil.filter(|_| target.stencil.is_some());
         Self {
             viewport: [x, y, width, height, near, far],
             // Where discard is not dynamic, an empty scissor saves a pipeline.
-            scissor: if fixed.viewport.is_empty() || fixed.discard {
+            scissor: if fixed.viewport.is_empty() || modes.discard {
                 Rect::default()
             } else {
                 Rect::visible(target.size, fixed.scissor)
             },
-            cull: fixed.cull.map_or(vk::CullModeFlags::NONE, Into::into),
+            cull: modes.cull.map_or(vk::CullModeFlags::NONE, Into::into),
             // Vulkan's y points down and ours points up, which turns the winding round.
-            front: if fixed.front_is_ccw { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE },
+            front: if modes.front_is_ccw { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE },
             topology,
             line_width: fixed.line_width.max(limits.line_width[0]).min(limits.line_width[1]),
             depth_bias: fixed.polygon_offset.unwrap_or_default(),
             depth_test: depth_test.is_some(),
-            depth_write: depth_test.is_some() && fixed.depth_write,
+            depth_write: depth_test.is_some() && modes.depth_write,
             depth_compare: depth_test.unwrap_or_default(),
             stencil_test: stencil.is_some(),
             stencil: stencil.unwrap_or_default(),
             blend_color: fixed.blend_color,
-            discard: fixed.discard,
+            discard: modes.discard,
             switches,
             blending,
             colors: target.colors.len(),

@@ -14,8 +14,9 @@ impl<'a> Encoder<'a> {
         self.bound.start_pass(pass);
         for command in commands {
             match command {
-                PassCommand::Program(program) => self.bound.set_program(program),
+                PassCommand::Program(index) => self.bound.set_program(&self.list.programs[*index as usize]),
                 PassCommand::Fixed(index) => self.bound.set_fixed(&self.list.states[*index as usize]),
+                PassCommand::Modes(modes) => self.bound.set_modes(*modes),
                 PassCommand::Constants(bytes) => self.push_constants(bytes.of(&self.list.constants)),
                 PassCommand::Set { number, descriptors, dynamic_offset } => {
                     self.bind_set(*number, descriptors.of(&self.list.descriptors), *dynamic_offset)?;

@@ -12,6 +12,7 @@ use crate::render::{BufferRange, Draw, DrawState, Filter, Result, Sampler, Sampl
 type CaptureParameters = [u32; 6];
 
 impl Recorder {
+    #[inline(never)]
     pub(super) fn record_uniforms(&mut self, state: &impl DrawState, capture: Option<CaptureParameters>) -> Result<()> {
         let linked = state.program().linked();
         let block = &linked.default_block;
@@ -46,6 +47,7 @@ impl Recorder {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn record_textures(&mut self, state: &impl DrawState) -> Result<()> {
         let start = self.batch.list.descriptors.len();
         let bindings = &state.program().linked().samplers;
@@ -97,6 +99,7 @@ impl Recorder {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn record_blocks(&mut self, state: &impl DrawState) -> Result<()> {
         let start = self.batch.list.descriptors.len();
         for (index, block) in state.program().linked().uniform_blocks.iter().enumerate() {
@@ -113,6 +116,7 @@ impl Recorder {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn record_capture(&mut self, state: &impl DrawState, draw: &Draw) -> Result<CaptureParameters> {
         let limits = &self.gpu().device().adapter.properties.limits;
         let (alignment, most) =

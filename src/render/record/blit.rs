@@ -8,8 +8,8 @@ use super::Recorder;
 use super::builtin::{Builtin, replace_stencil};
 use crate::render::command::{Attachment, Part};
 use crate::render::{
-    Compare, Filter, FixedState, MAX_COLORS, Plane, Rect, Region, Result, Sampler, SamplerInfo, Target, View, ViewInfo,
-    formats,
+    Compare, Filter, FixedState, MAX_COLORS, Modes, Plane, Rect, Region, Result, Sampler, SamplerInfo, Target, View,
+    ViewInfo, formats,
 };
 
 bitflags::bitflags! {
@@ -105,16 +105,17 @@ impl Recorder {
 
         let area = Rect { x: x.start, y: y.start, width: x.length, height: y.length };
         let fixed = FixedState { viewport: Rect::of_size(to.size()), scissor: Some(area), ..FixedState::default() };
+        let modes = Modes::default();
         let [width, height] = from.size().map(f64::from);
         let map = [x.scale / width, y.scale / height, x.shift / width, y.shift / height].map(|value| value as f32);
-        let draw = |recorder: &mut Self, builtin, fixed: FixedState, bit: u8| {
+        let draw = |recorder: &mut Self, builtin, state, bit: u8| {
             let uniforms = [map, [bit.into(); 4]];
-            recorder.draw_builtin(&target, builtin, &fixed, bytemuck::bytes_of(&uniforms), Some((&source, &sampler)))
+            recorder.draw_builtin(&target, builtin, state, bytemuck::bytes_of(&uniforms), Some((&source, &sampler)))
         };
         match aspect {
-            Aspect::COLOR => draw(self, Builtin::BlitColor(source.kind), fixed, 0),
+            Aspect::COLOR => draw(self, Builtin::BlitColor(source.kind), (fixed, modes), 0),
             Aspect::DEPTH => {
-                draw(self, Builtin::BlitDepth, FixedState { depth_test: Some(Compare::Always), ..fixed }, 0)
+                draw(self, Builtin::BlitDepth, (fixed, Modes { depth_test: Some(Compare::Always), ..modes }), 0)
             }
             _ => {
                 // A shader cannot write stencil. So each bit is set by a draw that discards where the source lacks it.
@@ -122,12 +123,8 @@ impl Recorder {
                 self.clear_all_bits(&target, area, Attachment::Stencil, [0; 4]);
                 (0..8).map(|shift| 1 << shift).try_for_each(|bit| {
                     self.snapshots.push((source.id, copy.clone()));
-                    draw(
-                        self,
-                        Builtin::BlitStencil,
-                        FixedState { stencil: replace_stencil(u8::MAX, bit), ..fixed },
-                        bit,
-                    )
+                    let fixed = FixedState { stencil: replace_stencil(u8::MAX, bit), ..fixed };
+                    draw(self, Builtin::BlitStencil, (fixed, modes), bit)
                 })
             }
         }

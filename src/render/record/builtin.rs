@@ -10,7 +10,7 @@ use super::bindings::shape_of;
 use crate::format::{Format, Layout};
 use crate::render::{
     Attribute, BufferRange, Channel, Compare, Dirty, Draw, DrawState, Filter, FixedState, Image, ImageInfo, Mode,
-    Program, Result, Role, Sampler, SamplerInfo, Shape, StencilFace, StencilOp, Target, View, ViewInfo,
+    Modes, Program, Result, Role, Sampler, SamplerInfo, Shape, StencilFace, StencilOp, Target, View, ViewInfo,
 };
 use crate::vulkan;
 
@@ -77,7 +77,7 @@ impl Recorder {
         &mut self,
         target: &Arc<Target>,
         builtin: Builtin,
-        fixed: &FixedState,
+        (fixed, modes): (FixedState, Modes),
         uniforms: &[u8],
         texture: Option<(&Arc<View>, &Arc<Sampler>)>,
     ) -> Result<()> {
@@ -86,7 +86,8 @@ impl Recorder {
                 builtin.link().map_err(|log| vulkan::Error::Unavailable(format!("{builtin:?} failed: {log}")))?;
             self.builtins.programs.insert(builtin, Program::new(self.gpu(), Arc::new(linked))?);
         }
-        let state = BuiltinDraw { target, program: self.builtins.programs[&builtin].clone(), fixed, uniforms, texture };
+        let state =
+            BuiltinDraw { target, program: self.builtins.programs[&builtin].clone(), fixed, modes, uniforms, texture };
         let draw = Draw { mode: Mode::Triangles, first: 0, count: 3, instances: 1, indices: None, capture: false };
         self.dirty = Dirty::all();
         let recorded = self.record_draw(&state, &draw, false);
@@ -123,7 +124,8 @@ impl Recorder {
 struct BuiltinDraw<'a> {
     target: &'a Arc<Target>,
     program: Arc<Program>,
-    fixed: &'a FixedState,
+    fixed: FixedState,
+    modes: Modes,
     uniforms: &'a [u8],
     texture: Option<(&'a Arc<View>, &'a Arc<Sampler>)>,
 }
@@ -137,8 +139,12 @@ impl DrawState for BuiltinDraw<'_> {
         &self.program
     }
 
-    fn fixed(&self) -> &FixedState {
+    fn fixed(&self) -> FixedState {
         self.fixed
+    }
+
+    fn modes(&self) -> Modes {
+        self.modes
     }
 
     fn uniforms(&self) -> &[u8] {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Recorder;
 use super::builtin::{Builtin, replace_stencil};
 use crate::render::command::{Attachment, ClearValue, Load, PassCommand};
-use crate::render::{FixedState, MAX_COLORS, Rect, Result, Target};
+use crate::render::{FixedState, MAX_COLORS, Modes, Rect, Result, Target};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Clear {
@@ -40,11 +40,11 @@ impl Recorder {
             if clear.color_mask & present == present {
                 self.clear_all_bits(target, area, Attachment::Color(index), color);
             } else if clear.color_mask & present != 0 {
-                let fixed = FixedState { color_mask: clear.color_mask, ..by_draw };
+                let modes = Modes { color_mask: clear.color_mask, ..Modes::default() };
                 self.draw_builtin(
                     target,
                     Builtin::ClearColor(index, view.kind),
-                    &fixed,
+                    (by_draw, modes),
                     bytemuck::bytes_of(&color),
                     None,
                 )?;
@@ -59,7 +59,7 @@ impl Recorder {
             (Some(value), u8::MAX) => self.clear_all_bits(target, area, Attachment::Stencil, [0, value.into(), 0, 0]),
             (Some(value), mask) => {
                 let fixed = FixedState { stencil: replace_stencil(value, mask), ..by_draw };
-                self.draw_builtin(target, Builtin::ClearStencil, &fixed, &[], None)?;
+                self.draw_builtin(target, Builtin::ClearStencil, (fixed, Modes::default()), &[], None)?;
             }
         }
         Ok(())

@@ -13,7 +13,7 @@ impl Recorder {
     }
 
     /// A draw of our own does not count towards an occlusion query.
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_draw(&mut self, state: &impl DrawState, draw: &Draw, counted: bool) -> Result<()> {
         if draw.count == 0 || draw.instances == 0 {
             return Ok(());
@@ -34,7 +34,7 @@ impl Recorder {
         recorded
     }
 
-    #[inline]
+    #[inline(always)]
     fn record_in_one_pass(&mut self, state: &impl DrawState, draw: &Draw, captures: bool, counted: bool) -> Result<()> {
         // Getting a buffer or a texture ready may end the pass. The second round then finds it ready.
         let command = loop {
@@ -63,17 +63,25 @@ impl Recorder {
         Ok(())
     }
 
-    /// Each bit of `dirty` is cleared once its part is recorded, so an error leaves the rest for the next draw.
+    /// Each bit of `dirty` is cleared once its part is recorded, so an error leaves the rest for the next draw. The
+    /// larger parts are never inlined, which keeps a draw that needs none of them short.
+    #[inline(always)]
     fn record_state(&mut self, state: &impl DrawState, draw: &Draw, captures: bool) -> Result<()> {
         let program = state.program();
         if self.dirty.contains(Dirty::PROGRAM) {
             self.batch.compiles |= program.note_draw();
-            self.record(PassCommand::Program(program.clone()));
-            self.dirty = (self.dirty & Dirty::FIXED) | (Dirty::all() - Dirty::PROGRAM - Dirty::FIXED);
+            self.record(PassCommand::Program(self.batch.list.programs.len() as u32));
+            self.batch.list.programs.push(program.clone());
+            self.dirty |= Dirty::UNIFORMS | Dirty::TEXTURES | Dirty::BLOCKS | Dirty::VERTICES;
+            self.dirty -= Dirty::PROGRAM;
+        }
+        if self.dirty.contains(Dirty::MODES) {
+            self.record(PassCommand::Modes(state.modes()));
+            self.dirty -= Dirty::MODES;
         }
         if self.dirty.contains(Dirty::FIXED) {
             self.record(PassCommand::Fixed(self.batch.list.states.len() as u32));
-            self.batch.list.states.push(*state.fixed());
+            self.batch.list.states.push(state.fixed());
             self.dirty -= Dirty::FIXED;
             if program.linked().default_block.depth_range.is_some() {
                 self.dirty |= Dirty::UNIFORMS;

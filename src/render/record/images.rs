@@ -13,8 +13,22 @@ use crate::render::{
 };
 
 impl Recorder {
-    /// Converts the data, and stages it.
     pub fn write_image(&mut self, image: &Arc<Image>, region: Region, data: &[u8], layout: Layout) -> Result<()> {
+        // SAFETY: every batch stamps the images that it uses.
+        let is_written = (image.last_use.is_never()
+            && unsafe { image.write_on_host(self.gpu(), region, data, layout) }?)
+            || self.write_stand_in(image, region, data, layout)?;
+        if is_written { Ok(()) } else { self.stage_image(image, region, data, layout) }
+    }
+
+    /// Converts the data, and has the GPU copy it.
+    pub(super) fn stage_image(
+        &mut self,
+        image: &Arc<Image>,
+        region: Region,
+        data: &[u8],
+        layout: Layout,
+    ) -> Result<()> {
         // Vulkan copies depth and stencil one at a time.
         let depth = match image.stored.format {
             Format::Depth24Stencil8 => Format::Depth24,
@@ -29,9 +43,7 @@ impl Recorder {
             let (place, bytes) = self.scratch.take(tight.span(region.size), 64)?;
             format::convert(region.size, data, layout, bytes, tight);
             let to = Part { image: image.clone(), region, aspects };
-            if !self.upload_to_stand_in(&to, place)? {
-                self.transfer([image], Command::Upload { from: place.buffer, offset: place.offset, to });
-            }
+            self.transfer([image], Command::Upload { from: place.buffer, offset: place.offset, to });
         }
         Ok(())
     }

@@ -9,12 +9,15 @@ use crate::render::command::{DrawCommand, PassCommand};
 use crate::render::{Data, Draw, DrawState, IndexType, Mode, Result};
 use crate::vulkan;
 
+/// The first vertex or index, and how many there are.
+type Run = (u32, u32);
+
 impl Recorder {
     /// Also binds its indices. The count is 0 if no index lies inside its buffer.
     #[inline(always)]
     pub(super) fn assemble(&mut self, state: &impl DrawState, draw: &Draw) -> Result<DrawCommand> {
         let capabilities = self.capabilities;
-        let restart = draw.indices.is_some() && state.fixed().primitive_restart;
+        let restart = draw.indices.is_some() && state.modes().primitive_restart;
         let is_list = matches!(draw.mode, Mode::Points | Mode::Lines | Mode::Triangles);
         let provoke_first = !capabilities.last_provoking_vertex
             && draw.mode != Mode::Points
@@ -23,18 +26,16 @@ impl Recorder {
             || draw.mode == Mode::LineLoop
             || (draw.mode == Mode::TriangleFan && !capabilities.triangle_fans)
             || (restart && is_list && !capabilities.list_restart);
-        if rewrite {
-            return self.assemble_list(draw, restart, provoke_first);
-        }
-        let Draw { first, count, instances, .. } = *draw;
-        let command = DrawCommand { topology: topology(draw.mode), restart, indexed: false, first, count, instances };
-        match draw.indices {
-            None => Ok(command),
-            Some((kind, data)) => self.assemble_indexed(DrawCommand { indexed: true, first: 0, ..command }, kind, data),
-        }
+        let (mode, (first, count)) = match draw.indices {
+            _ if rewrite => self.assemble_list(draw, restart, provoke_first)?,
+            Some((kind, data)) => (draw.mode, self.assemble_indexed(draw.count, restart, kind, data)?),
+            None => (draw.mode, (draw.first, draw.count)),
+        };
+        let (restart, indexed) = (restart && !rewrite, rewrite || draw.indices.is_some());
+        Ok(DrawCommand { topology: topology(mode), restart, indexed, first, count, instances: draw.instances })
     }
 
-    fn assemble_indexed(&mut self, command: DrawCommand, kind: IndexType, data: Data) -> Result<DrawCommand> {
+    fn assemble_indexed(&mut self, count: u32, restart: bool, kind: IndexType, data: Data) -> Result<Run> {
         let size = kind.bytes();
         let native = kind != IndexType::U8 || self.capabilities.byte_indices;
         if let Data::Buffer(buffer, offset) = data
@@ -42,33 +43,33 @@ impl Recorder {
             && offset % size == 0
         {
             // Robust buffer access does not cover indices.
-            let count = command.count.min((buffer.size().saturating_sub(offset) / size) as u32);
+            let count = count.min((buffer.size().saturating_sub(offset) / size) as u32);
             if count > 0 {
                 let place = self.use_buffer(buffer)?;
                 self.bind_indices(place.buffer, kind);
             }
-            return Ok(DrawCommand { first: (offset / size) as u32, count, ..command });
+            return Ok(((offset / size) as u32, count));
         }
 
         let stored = if native { kind } else { IndexType::U16 };
-        self.with_bytes(data, 0, command.count as usize * size, |recorder, bytes| {
+        self.with_bytes(data, 0, count as usize * size, |recorder, bytes| {
             let count = bytes.len() / size;
             let (place, copy) = recorder.scratch.take(count * stored.bytes(), 4)?;
             if native {
                 copy.copy_from_slice(&bytes[..copy.len()]);
             } else {
                 for (wide, &index) in copy.as_chunks_mut().0.iter_mut().zip(bytes) {
-                    *wide = if command.restart && index == u8::MAX { u16::MAX } else { index.into() }.to_ne_bytes();
+                    *wide = if restart && index == u8::MAX { u16::MAX } else { index.into() }.to_ne_bytes();
                 }
             }
             recorder.bind_indices(place.buffer, stored);
-            Ok(DrawCommand { first: (place.offset / stored.bytes()) as u32, count: count as u32, ..command })
+            Ok(((place.offset / stored.bytes()) as u32, count as u32))
         })
     }
 
     /// Spells the draw out as separate points, lines or triangles.
     #[cold]
-    fn assemble_list(&mut self, draw: &Draw, restart: bool, provoke_first: bool) -> Result<DrawCommand> {
+    fn assemble_list(&mut self, draw: &Draw, restart: bool, provoke_first: bool) -> Result<(Mode, Run)> {
         let mut indices = std::mem::take(&mut self.index_scratch);
         indices.clear();
         match draw.indices {
@@ -99,9 +100,8 @@ impl Recorder {
             });
         }
         self.index_scratch = indices;
-        let (first, count, instances) = (place.offset as u32 / 4, count as u32, draw.instances);
         self.bind_indices(place.buffer, IndexType::U32);
-        Ok(DrawCommand { topology: topology(mode), restart: false, indexed: true, first, count, instances })
+        Ok((mode, (place.offset as u32 / 4, count as u32)))
     }
 
     /// The binding is of the whole buffer, so that draws from one buffer share it.

@@ -61,7 +61,7 @@ impl Recorder {
             let list = &mut self.batch.list;
             list.commands.push(Command::Pass(pass, Span::since(start, &list.in_passes)));
             self.clock.next_pass();
-            self.upload_to_replaced();
+            self.copy_to_replaced();
         }
     }
 

@@ -21,6 +21,7 @@ struct Array<'a> {
 
 impl Recorder {
     /// Says whether the bindings will serve later draws too.
+    #[inline(never)]
     pub(super) fn record_vertices(&mut self, state: &impl DrawState, draw: &Draw) -> Result<bool> {
         let start = self.batch.list.vertices.len();
         let (mut lasting, mut vertices) = (true, None);
@@ -34,7 +35,7 @@ impl Recorder {
                     } else {
                         lasting = false;
                         if divisor == 0 && vertices.is_none() {
-                            vertices = Some(self.vertex_range(draw, state.fixed().primitive_restart)?);
+                            vertices = Some(self.vertex_range(draw, state.modes().primitive_restart)?);
                         }
                         self.bind_copy(&array, vertices.clone().filter(|_| divisor == 0), draw.instances)?
                     }

@@ -55,6 +55,7 @@ pub struct Device {
     pub instance: Arc<Instance>,
     pub next: ash::Device,
     pub next_swapchain: khr::swapchain::DeviceFn,
+    pub next_host_copy: ext::host_image_copy::DeviceFn,
     pub next_proc_addr: vk::PFN_vkGetDeviceProcAddr,
     /// Present when posing as a discrete GPU.
     pub memory: Option<memory::PosedMemory>,

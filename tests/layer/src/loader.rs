@@ -157,6 +157,7 @@ unsafe extern "system" fn create_device(
         let device = Device {
             next: ash::Device::load_with(load, handle),
             next_swapchain: ash::khr::swapchain::DeviceFn::load(load),
+            next_host_copy: ash::ext::host_image_copy::DeviceFn::load(load),
             next_proc_addr,
             memory: discrete.then(|| memory::PosedMemory::new(&instance, physical)),
             pools: Default::default(),

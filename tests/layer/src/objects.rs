@@ -127,6 +127,8 @@ hooks! {
     PFN_vkFreeCommandBuffers => free_command_buffers,
     PFN_vkBeginCommandBuffer => begin_command_buffer,
     PFN_vkEndCommandBuffer => end_command_buffer,
+    PFN_vkTransitionImageLayoutEXT => transition_on_host,
+    PFN_vkCopyMemoryToImageEXT => copy_on_host,
 
     PFN_vkCreateDescriptorPool =>
         creating!(c"vkCreateDescriptorPool", fp_v1_0.create_descriptor_pool, DescriptorPoolCreateInfo, DescriptorPool),
@@ -230,6 +232,24 @@ unsafe extern "system" fn end_command_buffer(buffer: vk::CommandBuffer) -> vk::R
     command(|| {
         DEVICES.get(buffer).next.end_command_buffer(buffer)?;
         faults::allocate(c"vkEndCommandBuffer")
+    })
+}
+
+unsafe extern "system" fn transition_on_host(
+    device: vk::Device,
+    count: u32,
+    transitions: *const vk::HostImageLayoutTransitionInfoEXT,
+) -> vk::Result {
+    command(|| {
+        faults::allocate(c"vkTransitionImageLayoutEXT")?;
+        (DEVICES.get(device).next_host_copy.transition_image_layout_ext)(device, count, transitions).result()
+    })
+}
+
+unsafe extern "system" fn copy_on_host(device: vk::Device, info: *const vk::CopyMemoryToImageInfoEXT) -> vk::Result {
+    command(|| {
+        faults::allocate(c"vkCopyMemoryToImageEXT")?;
+        (DEVICES.get(device).next_host_copy.copy_memory_to_image_ext)(device, info).result()
     })
 }
 
