@@ -28,7 +28,7 @@ fn assert_has_lines(output: &str, beginnings: &[&str]) {
 
 /// A machine that has every source. The layer is preloaded for its `objc_retain`.
 fn with_everything() -> Setup {
-    let preload = format!("{}:{}", standin("libsync_file.so"), layer::library().display());
+    let preload = crate::setup::preload([standin("libsync_file.so"), layer::library().display().to_string()]);
     let setup = cuda::with_driver().pose(Pose::OpaqueFds).pose(Pose::SyncFds).pose(Pose::Metal);
     let setup = setup.set("OPENCL_LAYERS", standin("libopencl_layer.so")).set("STANDIN_OPENCL", "opaque");
     setup.set("STANDIN_UUID", device_uuid()).set("LD_PRELOAD", preload)

@@ -62,7 +62,7 @@ impl Setup {
     pub fn environment(&self) -> Vec<(&'static str, String)> {
         // A posed queue that waits for a shared semaphore would hold up the others, so the suite's own pose gives way.
         let poses = if self.poses.is_empty() { Pose::from_environment() } else { self.poses.clone() };
-        let preload = ["liballocations.so", "libsync_file.so"].map(standin).join(":");
+        let preload = preload(["liballocations.so", "libsync_file.so"].map(standin));
         let common = [("LD_PRELOAD", preload), ("VKEGL_TEST_STANDINS", standin("")), ("VKEGL_LOG", "warn".into())];
         [&layer::environment(Side::AboveValidation, &poses), &common[..], &self.variables].concat()
     }
@@ -103,4 +103,9 @@ pub fn device_uuid() -> String {
     };
     assert_eq!(size, 16);
     uuid.map(|byte| format!("{byte:02x}")).concat()
+}
+
+/// A value for `LD_PRELOAD`. What this process was given, such as a sanitizer's runtime, stays first.
+pub fn preload(libraries: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(std::env::var("LD_PRELOAD").into_iter().chain(libraries)).join(":")
 }
