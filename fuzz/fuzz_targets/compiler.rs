@@ -25,7 +25,8 @@ libfuzzer_sys::fuzz_target!(|source: &[u8]| {
     let compile = |stage, source: &[u8]| essl::compile(stage, source, &options).ok();
     let capture_varyings = source.len().is_multiple_of(2).then(|| "gl_Position".to_owned()).into_iter().collect();
     let link_options = LinkOptions { capture_varyings, ..LinkOptions::default() };
-    let link = |vertex: &Shader, fragment: &Shader| essl::link(vertex, fragment, &options, &link_options).ok();
+    let link = if source.len().is_multiple_of(3) { essl::link } else { essl::link_flippable };
+    let link = |vertex: &Shader, fragment: &Shader| link(vertex, fragment, &options, &link_options).ok();
 
     let as_vertex = compile(Stage::Vertex, source).and_then(|vertex| {
         PARTNERS.iter().find_map(|[_, fragment]| link(&vertex, &compile(Stage::Fragment, fragment.as_bytes())?))

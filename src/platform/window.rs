@@ -88,11 +88,10 @@ struct Presenter {
 }
 
 impl Window {
-    /// The format in which to draw frames of `color`. A software device is quick to present only those that have the
-    /// swapchain's order of channels.
-    pub fn frame_format(gpu: &Gpu, color: Format) -> Format {
+    /// The format in which to draw frames of `color`. With the swapchain's order of channels, a swap is a plain copy
+    /// or resolve.
+    pub fn frame_format(color: Format) -> Format {
         match color {
-            _ if !gpu.device().adapter.is_software() => color,
             Format::Rgba8 => Format::Bgra8,
             Format::Rgb8 => Format::Bgrx8,
             Format::Srgb8Alpha8 => Format::Sbgr8Alpha8,

@@ -139,6 +139,8 @@ pub struct Readback {
     pub(super) download: Download,
     pub(super) layout: Layout,
     pub(super) size: [u32; 3],
+    /// The rows arrive in reverse.
+    pub(super) is_top_down: bool,
 }
 
 impl Readback {
@@ -149,7 +151,14 @@ impl Readback {
 
     /// Converts the pixels, once they have arrived.
     pub fn copy_to(&self, destination: &mut [u8], layout: Layout) -> Result<()> {
-        format::convert(self.size, self.download.bytes()?, self.layout, destination, layout);
+        let bytes = self.download.bytes()?;
+        if !self.is_top_down {
+            format::convert(self.size, bytes, self.layout, destination, layout);
+            return Ok(());
+        }
+        for (y, row) in bytes.rchunks(self.layout.row_pitch).enumerate() {
+            format::convert([self.size[0], 1, 1], row, self.layout, &mut destination[y * layout.row_pitch..], layout);
+        }
         Ok(())
     }
 }

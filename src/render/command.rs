@@ -87,6 +87,11 @@ pub(super) enum Command {
         from: Part,
         to: Part,
     },
+    /// Copies colour upside down, converting its format.
+    FlipImage {
+        from: Part,
+        to: Part,
+    },
     /// Between attachments of one size.
     ResolveDepthStencil {
         from: Arc<View>,

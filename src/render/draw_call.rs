@@ -26,7 +26,7 @@ pub trait DrawState {
     fn program(&self) -> &Arc<Program>;
     fn fixed(&self) -> FixedState;
     fn modes(&self) -> Modes;
-    /// The default block. The recorder fills in `gl_DepthRange` and the capture parameters.
+    /// The default block. The recorder fills in `gl_DepthRange`, the orientation and the capture parameters.
     fn uniforms(&self) -> &[u8];
     /// With none, or one that does not fit the sampler's type, the shader reads (0, 0, 0, 1).
     fn texture(&self, slot: usize) -> Option<(&Arc<View>, &Arc<Sampler>)>;

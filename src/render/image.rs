@@ -29,6 +29,8 @@ pub enum Role {
     Texture,
     /// Drawn to. Sampling it takes a copy.
     Target,
+    /// Likewise, with its first row at the top, as window systems want it.
+    Window,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,7 +141,7 @@ impl Image {
         size: [u32; 2],
         owner: Arc<dyn Any + Send + Sync>,
     ) -> Arc<Self> {
-        let info = ImageInfo::flat(format, size, Role::Target);
+        let info = ImageInfo::flat(format, size, Role::Window);
         Self::assemble(gpu, raw, &info, Access::PRESENT, false, Backing::Borrowed { _owner: owner })
     }
 
@@ -173,6 +175,18 @@ impl Image {
 
     pub(super) fn whole(&self, level: u32) -> Region {
         Region { level, offset: [0; 3], size: self.level_size(level) }
+    }
+
+    pub fn is_top_down(&self) -> bool {
+        self.info.role == Role::Window
+    }
+
+    /// Where the image keeps a region whose y counts from the bottom, as GL's does. Its rows may be in reverse.
+    pub fn orient(&self, mut region: Region) -> Region {
+        if self.is_top_down() {
+            region.offset[1] = self.info.size[1] - region.offset[1] - region.size[1];
+        }
+        region
     }
 
     pub(super) fn bytes(&self) -> usize {

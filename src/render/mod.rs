@@ -3,7 +3,8 @@
 //! A context's [`Recorder`] appends compact commands to a batch, and calls no `vkCmd` function. When the scheduler
 //! lets the batch through, `encode` turns it into barriers, pipelines, descriptors and draws, often on another thread.
 //!
-//! Row 0 of every image is GL's y = 0, so nothing is flipped until a window is presented.
+//! Row 0 of an image is GL's y = 0, except in a window's. Draws, clears, blits and read-backs take GL's coordinates
+//! either way; copies and uploads count rows as they are stored.
 
 mod batch;
 mod buffer;

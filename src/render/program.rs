@@ -14,6 +14,8 @@ use crate::vulkan;
 
 pub struct Program {
     linked: Arc<essl::Program>,
+    /// Where in the default block the shader learns which way y points, if it needs to.
+    pub(super) orientation: Option<u32>,
     pub(super) layout: Arc<PipelineLayout>,
     pipelines: Mutex<FxHashMap<PipelineKey, vk::Pipeline>>,
     drawn: AtomicBool,
@@ -21,10 +23,11 @@ pub struct Program {
 }
 
 impl Program {
-    /// The Vulkan driver compiles nothing until the first draw.
+    /// The Vulkan driver compiles nothing until the first draw. `linked` comes from `essl::link_flippable`.
     pub fn new(gpu: &Arc<Gpu>, linked: Arc<essl::Program>) -> Result<Arc<Self>> {
         let layout = gpu.layouts.for_program(&linked)?;
         Ok(Arc::new(Self {
+            orientation: linked.orientation(),
             linked,
             layout,
             pipelines: Mutex::default(),

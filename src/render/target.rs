@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrayvec::ArrayVec;
 use ash::vk;
 
-use super::{MAX_COLORS, View};
+use super::{MAX_COLORS, Rect, View};
 
 pub struct Target {
     /// By draw buffer, without the absent ones at the end.
@@ -14,6 +14,7 @@ pub struct Target {
     pub(super) stencil: Option<Arc<View>>,
     pub(super) size: [u32; 2],
     pub(super) formats: TargetFormats,
+    pub(super) is_top_down: bool,
 }
 
 /// The part of a target that a pipeline depends on.
@@ -54,8 +55,19 @@ impl Target {
             stencil: format(&stencil),
             samples: samples.max(1),
         };
+        let is_top_down = colors.iter().chain([&depth, &stencil]).flatten().any(|view| view.image().is_top_down());
         let colors = colors.into_iter().take(formats.color_count).collect();
-        Arc::new(Self { colors, depth, stencil, size, formats })
+        Arc::new(Self { colors, depth, stencil, size, formats, is_top_down })
+    }
+
+    /// The scale and the shift between GL's y and Vulkan's, which are the same both ways.
+    pub(super) fn orientation(&self) -> [f32; 2] {
+        if self.is_top_down { [-1.0, self.size[1] as f32] } else { [1.0, 0.0] }
+    }
+
+    /// Vulkan's rectangle for one that lies inside the target.
+    pub(super) fn orient(&self, rect: Rect) -> Rect {
+        if self.is_top_down { Rect { y: self.size[1] as i32 - rect.y - rect.height, ..rect } } else { rect }
     }
 
     /// Each attachment once.

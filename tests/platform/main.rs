@@ -2,6 +2,7 @@
 
 mod faults;
 mod held;
+mod orientation;
 mod wayland;
 mod wayland_client;
 mod x11;

@@ -7,7 +7,7 @@ use crate::{
 
 const MAGIC: &[u8; 4] = b"ESSL";
 /// Raise this with any change to the encoding, or to the interface of the modules.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// Why a program binary was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -6,6 +6,7 @@ mod bounds;
 mod builtin;
 mod emit;
 mod fold;
+mod fragment;
 mod front;
 mod ir;
 mod language;
@@ -14,7 +15,6 @@ mod log;
 mod options;
 mod preprocess;
 mod program;
-mod prune;
 mod std140;
 
 pub use binary::BinaryError;
@@ -58,5 +58,16 @@ pub fn compile(stage: Stage, source: &[u8], options: &Options) -> Result<Shader,
 
 /// Links two shaders, and generates their SPIR-V.
 pub fn link(vertex: &Shader, fragment: &Shader, options: &Options, link: &LinkOptions) -> Result<Program, Log> {
-    link::link(&vertex.module, &fragment.module, options, link).map_err(|error| Log::default().with(error))
+    link::link(&vertex.module, &fragment.module, options, link, false).map_err(|error| Log::default().with(error))
+}
+
+/// Like [`link`], for a program that may also draw to images whose first row is the top. See
+/// [`Program::orientation`].
+pub fn link_flippable(
+    vertex: &Shader,
+    fragment: &Shader,
+    options: &Options,
+    link: &LinkOptions,
+) -> Result<Program, Log> {
+    link::link(&vertex.module, &fragment.module, options, link, true).map_err(|error| Log::default().with(error))
 }

@@ -85,11 +85,11 @@ impl Surface {
     pub(super) fn allocate(&self, frame: &mut Frame) -> render::Result<Buffers> {
         let level = (frame.level.max(0) as usize).min(frame.colors.len() - 1);
         let size = frame.size.map(|side| (side >> level).max(side.min(1)));
-        let is_texture = !self.is_window() && self.config.samples == 1;
-        let role = if is_texture { Role::Texture } else { Role::Target };
+        let drawn_only = if self.is_window() { Role::Window } else { Role::Target };
+        let role = if self.is_window() || self.config.samples > 1 { drawn_only } else { Role::Texture };
 
         let color = self.provide(&mut frame.colors[level], self.color, size, role)?;
-        let ancillary = |format| self.provide(&mut frame.depth_stencil, format, frame.size, Role::Target);
+        let ancillary = |format| self.provide(&mut frame.depth_stencil, format, frame.size, drawn_only);
         Ok(Buffers { color, depth_stencil: self.config.depth_stencil.map(ancillary).transpose()?, size })
     }
 
@@ -124,7 +124,8 @@ impl Drawable for Surface {
 
         if let Some(old) = frame.outgrown.take() {
             let size = std::array::from_fn(|axis| old.info().size[axis].min(buffers.color.info().size[axis]));
-            recorder.copy_image(&old, Region { size, ..whole(&old) }, &buffers.color, 0, [0; 3])?;
+            let [from, to] = [&old, &buffers.color].map(|image| image.orient(Region { size, ..whole(image) }));
+            recorder.copy_image(&old, from, &buffers.color, 0, to.offset)?;
         }
         if !was_open {
             self.load_pixmap(recorder, &buffers.color)?;

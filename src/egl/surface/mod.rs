@@ -116,7 +116,7 @@ impl Surface {
             .unless(config.surface_types.contains(kind), "the config does not support this kind of surface")?;
         let options = Options::parse(&config, kind, list)?;
         let color = options.color(&config, &session.gpu)?;
-        let color = if kind.contains(SurfaceTypes::WINDOW) { Window::frame_format(&session.gpu, color) } else { color };
+        let color = if kind.contains(SurfaceTypes::WINDOW) { Window::frame_format(color) } else { color };
         let (backing, size) = open(&session, &options, color)?;
         Code::BadAlloc.unless(size.iter().all(|&side| side <= config.max_size), "the surface is too large")?;
 

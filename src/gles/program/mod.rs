@@ -192,7 +192,8 @@ impl Context {
         options: &essl::LinkOptions,
     ) -> Result<essl::Program, String> {
         let compiler = &self.capabilities.compiler;
-        let link = || essl::link(&vertex.shader, &fragment.shader, compiler, options).map_err(|log| log.to_string());
+        let link =
+            || essl::link_flippable(&vertex.shader, &fragment.shader, compiler, options).map_err(|log| log.to_string());
         let Some(cache) = self.host.blob_cache() else { return link() };
         let key = [0u8, 1].map(|half| {
             let mut hasher = DefaultHasher::new();

@@ -44,7 +44,9 @@ impl DynamicState {
             let length = length.clamp(1, limit as i32) as f32;
             ((start as f32).clamp(low, high - length), length)
         };
+        let y = if target.is_top_down { (target.size[1] as i32).saturating_sub(y).saturating_sub(height) } else { y };
         let ((x, width), (y, height)) = (axis(x, width, limits.viewport[0]), axis(y, height, limits.viewport[1]));
+        let (y, height) = if target.is_top_down { (y + height, -height) } else { (y, height) };
         let [near, far] = fixed.depth_range.map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
         let depth_test = modes.depth_test.filter(|_| target.depth.is_some());
         let stencil = fixed.stencil.filter(|_| target.stencil.is_some());
@@ -54,11 +56,15 @@ impl DynamicState {
             scissor: if fixed.viewport.is_empty() || modes.discard {
                 Rect::default()
             } else {
-                Rect::visible(target.size, fixed.scissor)
+                target.orient(Rect::visible(target.size, fixed.scissor))
             },
             cull: modes.cull.map_or(vk::CullModeFlags::NONE, Into::into),
-            // Vulkan's y points down and ours points up, which turns the winding round.
-            front: if modes.front_is_ccw { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE },
+            // Vulkan takes row 0 for the top. Where it is the bottom, the winding is turned round.
+            front: if modes.front_is_ccw != target.is_top_down {
+                vk::FrontFace::CLOCKWISE
+            } else {
+                vk::FrontFace::COUNTER_CLOCKWISE
+            },
             topology,
             line_width: fixed.line_width.max(limits.line_width[0]).min(limits.line_width[1]),
             depth_bias: fixed.polygon_offset.unwrap_or_default(),

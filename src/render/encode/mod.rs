@@ -92,6 +92,7 @@ pub(super) unsafe fn encode(
             Command::Upload { from, offset, to } => encoder.upload(*from, *offset, to),
             Command::Download { from, to } => encoder.download(from, to),
             Command::CopyImage { from, to } => encoder.copy_image(from, to),
+            Command::FlipImage { from, to } => encoder.blit(from, to, vk::Filter::NEAREST, true),
             Command::ResolveDepthStencil { from, to } => encoder.resolve_depth_stencil(from, to),
             Command::Mipmaps { image, levels } => encoder.mipmaps(image, levels.clone()),
             Command::Present { from, to } => encoder.present(from, to),

@@ -123,39 +123,20 @@ impl Encoder<'_> {
         }
     }
 
-    /// Turns the image upside down, as windows have their first row at the top.
     pub(super) fn present(&mut self, from: &Arc<Image>, to: &Arc<Image>) {
         let [mut from, mut to] = [from, to].map(|image| Part::new(image, image.whole(0)));
         // The sizes differ for a frame when a window is resized. The top left corners then stay together.
         let size = std::array::from_fn(|axis| from.region.size[axis].min(to.region.size[axis]));
-        from.region.offset[1] = from.region.size[1] - size[1];
         (from.region.size, to.region.size) = (size, size);
         self.barriers.image(&to.image, 0, Access::DESTINATION, true);
-        // A software device runs a shader for each pixel of a blit, which takes several times as long as a copy.
-        if self.gpu.device().adapter.is_software() && from.image.stored.raw == to.image.stored.raw {
-            self.copy_rows_flipped(&from, &to);
+        if from.image.stored.raw == to.image.stored.raw {
+            self.copy_image(&from, &to);
         } else {
-            self.blit(&from, &to, vk::Filter::NEAREST, true);
+            self.blit(&from, &to, vk::Filter::NEAREST, false);
         }
     }
 
-    fn copy_rows_flipped(&mut self, from: &Part, to: &Part) {
-        self.prepare_copy(Some(from), Some(to));
-        let ((src_subresource, source), (dst_subresource, destination)) = (from.locate(), to.locate());
-        let [width, height, _] = from.region.size;
-        let row = |y: i32| vk::ImageCopy {
-            src_subresource,
-            src_offset: vk::Offset3D { y: source.y + y, ..source },
-            dst_subresource,
-            dst_offset: vk::Offset3D { y: destination.y + height as i32 - 1 - y, ..destination },
-            extent: vk::Extent3D { width, height: 1, depth: 1 },
-        };
-        let rows: Vec<_> = (0..height as i32).map(row).collect();
-        // SAFETY: see the module.
-        unsafe { self.vk.cmd_copy_image(self.commands, from.image.raw, SOURCE, to.image.raw, DESTINATION, &rows) };
-    }
-
-    fn blit(&mut self, from: &Part, to: &Part, filter: vk::Filter, flip: bool) {
+    pub(super) fn blit(&mut self, from: &Part, to: &Part, filter: vk::Filter, flip: bool) {
         self.prepare_copy(Some(from), Some(to));
         let corners = |part: &Part| {
             let ((layers, start), size) = (part.locate(), part.image.extent(part.region.size));

@@ -25,6 +25,9 @@ impl Recorder {
                 let [near, far] = state.fixed().depth_range;
                 bytes[offset as usize..][..12].copy_from_slice(bytemuck::bytes_of(&[near, far, far - near]));
             }
+            if let Some(offset) = state.program().orientation {
+                bytes[offset as usize..][..8].copy_from_slice(bytemuck::bytes_of(&state.target().orientation()));
+            }
             if let Some((parameters, capture)) = capture.as_ref().zip(linked.capture.as_ref()) {
                 bytes[capture.parameters as usize..][..24].copy_from_slice(bytemuck::bytes_of(parameters));
             }

@@ -6,10 +6,10 @@ use ash::vk::ImageAspectFlags as Aspect;
 
 use super::Recorder;
 use super::builtin::{Builtin, replace_stencil};
-use crate::render::command::{Attachment, Part};
+use crate::render::command::{Attachment, Command, Part};
 use crate::render::{
-    Compare, Filter, FixedState, MAX_COLORS, Modes, Plane, Rect, Region, Result, Sampler, SamplerInfo, Target, View,
-    ViewInfo, formats,
+    Compare, Filter, FixedState, Image, MAX_COLORS, Modes, Plane, Rect, Region, Result, Sampler, SamplerInfo, Target,
+    View, ViewInfo, formats,
 };
 
 bitflags::bitflags! {
@@ -74,13 +74,21 @@ impl Recorder {
         let same_samples = source.samples == 1 && destination.samples == 1;
         // lavapipe copies both depth and stencil when asked for one.
         let whole_pixels = source.format == destination.format && aspects == formats::aspects(source.format);
-        if x.scale == 1.0 && y.scale == 1.0 && whole_pixels && (same_samples || resolves) {
-            let part = |plane: &Plane, [left, bottom]: [f64; 2]| {
-                let offset = [(f64::from(x.start) + left) as u32, (f64::from(y.start) + bottom) as u32, plane.layer];
-                let region = Region { level: plane.level, offset, size: [x.length as u32, y.length as u32, 1] };
-                Part { image: plane.image.clone(), region, aspects }
-            };
-            return self.copy_part(part(from, [x.shift, y.shift]), part(to, [0.0; 2]));
+        let part = |plane: &Plane, [left, bottom]: [f64; 2]| {
+            let offset = [(f64::from(x.start) + left) as u32, (f64::from(y.start) + bottom) as u32, plane.layer];
+            let region = Region { level: plane.level, offset, size: [x.length as u32, y.length as u32, 1] };
+            Part { image: plane.image.clone(), region: plane.image.orient(region), aspects }
+        };
+        if x.scale == 1.0 && y.scale == 1.0 && (same_samples || resolves) {
+            let (from, to) = (part(from, [x.shift, y.shift]), part(to, [0.0; 2]));
+            let flips = from.image.is_top_down() != to.image.is_top_down();
+            if whole_pixels && !flips {
+                return self.copy_part(from, to);
+            } else if flips && can_flip(&from.image, &to.image) {
+                let from = if resolves { self.copy_aside(&from.image, from.region)? } else { from };
+                self.transfer([&from.image.clone(), &to.image.clone()], Command::FlipImage { from, to });
+                return Ok(());
+            }
         }
         for aspect in [Aspect::COLOR, Aspect::DEPTH, Aspect::STENCIL].into_iter().filter(|&one| aspects.contains(one)) {
             self.blit_by_draw(blit, aspect, [x, y])?;
@@ -107,9 +115,11 @@ impl Recorder {
         let fixed = FixedState { viewport: Rect::of_size(to.size()), scissor: Some(area), ..FixedState::default() };
         let modes = Modes::default();
         let [width, height] = from.size().map(f64::from);
-        let map = [x.scale / width, y.scale / height, x.shift / width, y.shift / height].map(|value| value as f32);
+        let (scale, shift) = if from.image.is_top_down() { (-y.scale, height - y.shift) } else { (y.scale, y.shift) };
+        let map = [x.scale / width, scale / height, x.shift / width, shift / height].map(|value| value as f32);
         let draw = |recorder: &mut Self, builtin, state, bit: u8| {
-            let uniforms = [map, [bit.into(); 4]];
+            // The last is room for the orientation.
+            let uniforms = [map, [bit.into(); 4], Default::default()];
             recorder.draw_builtin(&target, builtin, state, bytemuck::bytes_of(&uniforms), Some((&source, &sampler)))
         };
         match aspect {
@@ -129,6 +139,12 @@ impl Recorder {
             }
         }
     }
+}
+
+/// Whether Vulkan's own blit gives what GL asks for. It knows nothing of swizzled channels or of padding.
+fn can_flip(from: &Image, to: &Image) -> bool {
+    let is_plain = |image: &Image| image.support().blit && image.info().format.bits().red > 0;
+    is_plain(from) && is_plain(to) && (from.stored.pads_alpha || !to.stored.pads_alpha)
 }
 
 /// A target with one aspect of the plane as its only attachment.

@@ -54,7 +54,7 @@ impl Builtin {
         let options = essl::Options { limits, push_constant_bytes: 128, ..Default::default() };
         let vertex = essl::compile(essl::Stage::Vertex, VERTEX.as_bytes(), &options)?;
         let fragment = essl::compile(essl::Stage::Fragment, self.fragment_source().as_bytes(), &options)?;
-        essl::link(&vertex, &fragment, &options, &Default::default())
+        essl::link_flippable(&vertex, &fragment, &options, &Default::default())
     }
 }
 

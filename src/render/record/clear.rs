@@ -80,7 +80,7 @@ impl Recorder {
             open.has_drawn = true;
             self.pause_occlusion();
             self.record(PassCommand::Clear(self.batch.list.clears.len() as u32));
-            self.batch.list.clears.push((area, attachment, value));
+            self.batch.list.clears.push((target.orient(area), attachment, value));
         }
     }
 

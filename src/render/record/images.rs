@@ -9,7 +9,7 @@ use super::Recorder;
 use crate::format::{self, Format, Layout};
 use crate::render::command::{Command, Part};
 use crate::render::{
-    Aspects, Blit, Buffer, Dirty, Filter, Image, ImageInfo, Plane, Readback, Region, Result, Role, Shape, formats,
+    Aspects, Blit, Buffer, Dirty, Filter, Image, ImageInfo, Plane, Readback, Region, Result, Shape, formats,
 };
 
 impl Recorder {
@@ -71,7 +71,7 @@ impl Recorder {
     }
 
     /// Copies a region to an image of its own, resolving colour on the way.
-    fn copy_aside(&mut self, image: &Arc<Image>, region: Region) -> Result<Part> {
+    pub(super) fn copy_aside(&mut self, image: &Arc<Image>, region: Region) -> Result<Part> {
         let info =
             ImageInfo { size: region.size, shape: Shape::Array, levels: 1, samples: 1, zeroed: false, ..*image.info() };
         let aside = Image::new(self.gpu(), &info)?;
@@ -113,12 +113,18 @@ impl Recorder {
     }
 
     fn start_readback(&mut self, image: &Arc<Image>, region: Region) -> Result<Readback> {
+        let region = image.orient(region);
         let from = if image.info().samples > 1 { self.copy_aside(image, region)? } else { Part::new(image, region) };
         let layout = Layout::tight(image.stored.format, region.size);
         let length = layout.span(region.size);
         let storage = self.download_storage(length)?;
         self.transfer([&from.image.clone()], Command::Download { from, to: storage.clone() });
-        Ok(Readback { download: self.flush_download(storage, length), layout, size: region.size })
+        Ok(Readback {
+            download: self.flush_download(storage, length),
+            layout,
+            size: region.size,
+            is_top_down: image.is_top_down(),
+        })
     }
 
     /// The pixels are converted when the buffer is next used, so this does not wait.
@@ -141,8 +147,8 @@ impl Recorder {
     /// Copies a window's image to an image of its swapchain.
     pub fn present(&mut self, source: &Arc<Image>, destination: &Arc<Image>) -> Result<()> {
         let mut from = source.clone();
-        if source.info().samples > 1 {
-            let info = ImageInfo { samples: 1, role: Role::Target, zeroed: false, ..*source.info() };
+        if source.info().samples > 1 && source.stored.raw != destination.stored.raw {
+            let info = ImageInfo { samples: 1, zeroed: false, ..*source.info() };
             let spare = self.resolved_window.take().filter(|spare| *spare.info() == info);
             from = spare.map_or_else(|| Image::new(self.gpu(), &info), Ok)?;
             self.copy_image(source, source.whole(0), &from, 0, [0; 3])?;

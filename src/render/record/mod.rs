@@ -60,7 +60,7 @@ pub struct Recorder {
     stand_ins: stand_in::StandIns,
     index_scratch: Vec<u32>,
     spare_download: Option<Arc<Storage>>,
-    /// Where a multisampled window is resolved before it is flipped.
+    /// Where a multisampled window is resolved before its format is converted.
     resolved_window: Option<Arc<Image>>,
     /// Orders our queue with the first, for other Vulkan code.
     relay: Option<Box<Self>>,

@@ -114,16 +114,31 @@ impl Emitter<'_> {
                 _ => continue,
             };
             let input = self.built_in_variable(StorageClass::Input, variable.ty, which);
-            if which != spirv::BuiltIn::PointCoord {
+            let Some([scale, shift]) = self.y_mapping(which) else {
                 self.globals.insert(id, Source::variable(StorageClass::Input, input).into());
                 continue;
-            }
-            // The origin of a point is its top left corner, and row 0 of the framebuffer is the bottom.
-            let (coordinates, one) = (self.op(Op::Load, variable.ty, &[input]), self.float(1.0));
+            };
+            let coordinates = self.op(Op::Load, variable.ty, &[input]);
             let y = self.op(Op::CompositeExtract, Ty::FLOAT, &[coordinates, 1]);
-            let y = self.op(Op::FSub, Ty::FLOAT, &[one, y]);
-            let flipped = self.op(Op::CompositeInsert, variable.ty, &[y, coordinates, 1]);
-            self.bind_copy(id, flipped);
+            let y = self.op(Op::FMul, Ty::FLOAT, &[y, scale]);
+            let y = self.op(Op::FAdd, Ty::FLOAT, &[y, shift]);
+            let mapped = self.op(Op::CompositeInsert, variable.ty, &[y, coordinates, 1]);
+            self.bind_copy(id, mapped);
+        }
+    }
+
+    /// The scale and the shift that give GL's y of a built-in input, unless that is Vulkan's.
+    fn y_mapping(&mut self, which: spirv::BuiltIn) -> Option<[Id; 2]> {
+        match which {
+            spirv::BuiltIn::FragCoord => self.orientation(),
+            // A point's y runs downwards, against the window's, and mirrors about one half.
+            spirv::BuiltIn::PointCoord => {
+                let Some([scale, _]) = self.orientation() else { return Some([self.float(-1.0), self.float(1.0)]) };
+                let half = self.float(0.5);
+                let offset = self.op(Op::FMul, Ty::FLOAT, &[scale, half]);
+                Some([self.op(Op::FNegate, Ty::FLOAT, &[scale]), self.op(Op::FAdd, Ty::FLOAT, &[half, offset])])
+            }
+            _ => None,
         }
     }
 

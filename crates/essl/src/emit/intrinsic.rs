@@ -34,6 +34,11 @@ impl Emitter<'_> {
             (Code::Mix, _) => Gl::FMix,
             (Code::Whole(op), _) => return self.extended(op, result, &ids()),
             (Code::Core(Op::Dot), _) if first.rows() == 1 => return self.op(Op::FMul, result, &ids()),
+            (Code::Derivative(Op::DPdy), _) => {
+                let slope = self.op(Op::DPdy, result, &ids());
+                let Some([scale, _]) = self.orientation() else { return slope };
+                return self.componentwise(Op::FMul, &[(result, slope), (numeric(Ty::FLOAT), scale)], result);
+            }
             (Code::Core(op) | Code::Test(op, _) | Code::Derivative(op), _) => return self.op(op, result, &ids()),
             (Code::Compare(op), _) => return self.op(instruction(op, first.kind()), result, &ids()),
             (Code::Mod, _) => return self.componentwise(Op::FMod, operands, result),

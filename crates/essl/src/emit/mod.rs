@@ -39,6 +39,8 @@ pub struct Interface {
     pub inputs: Vec<(Var, Vec<Row>)>,
     pub outputs: Vec<(Var, Vec<Row>)>,
     pub capture: Option<Recording>,
+    /// The offset of [`Program::orientation`].
+    pub orientation: Option<u32>,
 }
 
 pub struct PlacedUniform {
@@ -94,6 +96,7 @@ struct Emitter<'a> {
     locals: FxHashMap<Var, Access>,
     /// The variable of the default block, and how many of its members are uniforms.
     default_block: (Id, u32),
+    has_orientation: bool,
     functions: function::Functions,
     jumps: statement::Jumps,
 }
@@ -111,6 +114,7 @@ pub fn emit(module: &Module, interface: &Interface, program: &Program) -> Result
         globals: FxHashMap::with_capacity_and_hasher(14, Default::default()),
         locals: FxHashMap::default(),
         default_block: (0, 0),
+        has_orientation: interface.orientation.is_some(),
         functions: function::Functions::default(),
         jumps: statement::Jumps::default(),
     };

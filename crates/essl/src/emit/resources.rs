@@ -24,6 +24,9 @@ impl Emitter<'_> {
             let offsets = (0..2 + Capture::MAX_BUFFERS).map(|word| capture.parameters + 4 * word);
             members.extend(offsets.map(|offset| (Laid::column_major(Ty::UINT), offset)));
         }
+        if let Some(offset) = interface.orientation {
+            members.extend([offset, offset + 4].map(|offset| (Laid::column_major(Ty::FLOAT), offset)));
+        }
         if !members.is_empty() {
             let ty = self.laid_struct(&members);
             self.out.decorate(ty, Decoration::Block, &[]);
@@ -46,6 +49,16 @@ impl Emitter<'_> {
     pub(super) fn default_block_member(&mut self, member: u32) -> Source {
         let chain = vec![self.default_block.0, self.int(member)];
         Source::Pointer(Pointer { class: self.default_block_class(), chain, row_major: false })
+    }
+
+    /// The scale and the shift from Vulkan's window y to GL's, in the fragment shader of a flippable program.
+    pub(super) fn orientation(&mut self) -> Option<[Id; 2]> {
+        let has_orientation = self.has_orientation;
+        let load = |word| {
+            let source = self.default_block_member(self.default_block.1 + word);
+            self.load(&source, Ty::FLOAT)
+        };
+        has_orientation.then(|| [0, 1].map(load))
     }
 
     pub(super) fn declare_blocks(&mut self, interface: &Interface) {

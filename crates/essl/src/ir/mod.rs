@@ -8,6 +8,7 @@ pub use arena::{Arena, Handle};
 pub use expression::{BinaryOp, Expr, Expression, List, Node, Swizzle, UnaryOp};
 pub use types::{Base, Member, Precision, Struct, Ty};
 
+use crate::builtin::{Code, Intrinsic};
 use crate::{Stage, language::Dialect};
 
 #[derive(Debug)]
@@ -32,6 +33,15 @@ pub struct Module {
 impl Module {
     pub fn ty(&self, expression: Expr) -> Ty {
         self.expressions[expression].ty
+    }
+
+    /// Whether the results of a fragment shader may depend on which way y points.
+    pub fn sees_orientation(&self) -> bool {
+        let has_y = |input: &Variable| matches!(input.built_in, Some(BuiltIn::FragCoord | BuiltIn::PointCoord));
+        let is_dfdy =
+            |node| matches!(node, Node::Intrinsic(Intrinsic { code: Code::Derivative(spirv::Op::DPdy), .. }, _));
+        self.variables_in(Class::Input).any(|(_, input)| input.usage.active && has_y(input))
+            || self.expressions.iter().any(|(_, expression)| is_dfdy(expression.node))
     }
 
     pub fn list(&self, list: List) -> &[Expr] {

@@ -55,15 +55,23 @@ impl Limits {
     }
 }
 
-pub fn link(vertex: &Module, fragment: &Module, options: &Options, link: &LinkOptions) -> Result<Program> {
+pub fn link(
+    vertex: &Module,
+    fragment: &Module,
+    options: &Options,
+    link: &LinkOptions,
+    is_flippable: bool,
+) -> Result<Program> {
     let limits = &options.limits;
     let mut stages = [Linked::new(vertex, Stage::Vertex)?, Linked::new(fragment, Stage::Fragment)?];
     ensure!(Link, vertex.dialect.version == fragment.dialect.version, "the shaders have different versions");
     let mut program = Program::default();
     let capture = capture::plan(vertex, link, limits)?;
-    let parameters = uniforms::assign(&mut stages, capture.is_some(), options, &mut program)?;
+    let has_orientation = is_flippable && fragment.sees_orientation();
+    let parameters = uniforms::assign(&mut stages, capture.is_some(), has_orientation, options, &mut program)?;
     blocks::assign(&mut stages, limits, &mut program)?;
     let [vertex, fragment] = &mut stages;
+    fragment.interface.orientation = has_orientation.then(|| program.default_block.size - Program::ORIENTATION_BYTES);
     attributes::assign(vertex, link, limits, &mut program)?;
     varyings::assign(vertex, fragment, limits, &mut program)?;
     outputs::assign(fragment, limits, &mut program);

@@ -27,8 +27,14 @@ impl From<&Leaf<'_>> for Uniform {
     }
 }
 
-/// Returns the offset of the capture parameters, which follow the uniforms.
-pub fn assign(stages: &mut [Linked], has_capture: bool, options: &Options, program: &mut Program) -> Result<u32> {
+/// Returns the offset of the capture parameters, which follow the uniforms. The orientation comes last.
+pub fn assign(
+    stages: &mut [Linked],
+    has_capture: bool,
+    has_orientation: bool,
+    options: &Options,
+    program: &mut Program,
+) -> Result<u32> {
     check_counts(stages, &options.limits)?;
     let (mut uniforms, by_name) = merge(stages)?;
     let mut slots = 0;
@@ -56,6 +62,10 @@ pub fn assign(stages: &mut [Linked], has_capture: bool, options: &Options, progr
     if has_capture {
         block.size += 4 * (2 + Capture::MAX_BUFFERS);
         block.stages |= Stages::VERTEX;
+    }
+    if has_orientation {
+        block.size += Program::ORIENTATION_BYTES;
+        block.stages |= Stages::FRAGMENT;
     }
     let limit = options.limits.max_default_block_size;
     ensure!(Link, block.size <= limit, "the uniforms take {} bytes, but the limit is {limit}", block.size);

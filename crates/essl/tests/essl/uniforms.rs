@@ -90,3 +90,19 @@ fn limits_are_enforced() {
         assert_link_fails([v300(&format!("uniform {declaration}; void main() {{ u.length(); }}")), v300(EMPTY)], cause);
     }
 }
+
+#[test]
+fn only_a_flippable_program_that_can_tell_has_the_orientation_after_its_uniforms() {
+    let cases = [("gl_FragCoord.y", 24), ("gl_PointCoord.y", 24), ("dFdy(u.x)", 24), ("dFdx(u.x)", 16)];
+    for (value, size) in cases {
+        let fragment = v300(&format!("uniform vec4 u; out vec4 color; void main() {{ color = u * {value}; }}"));
+        let [vertex, fragment] = [(Stage::Vertex, v300(EMPTY)), (Stage::Fragment, fragment)]
+            .map(|(stage, source)| essl::compile(stage, source.as_bytes(), &options()).unwrap());
+        let [plain, flippable] = [essl::link, essl::link_flippable]
+            .map(|link| link(&vertex, &fragment, &options(), &LinkOptions::default()).unwrap());
+        validate::validate(&flippable);
+        assert_eq!([plain.default_block.size, flippable.default_block.size], [16, size], "{value}");
+        assert_eq!(flippable.orientation(), (size > 16).then_some(16), "{value}");
+        assert_eq!(flippable.uniforms, plain.uniforms);
+    }
+}
