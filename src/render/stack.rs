@@ -31,7 +31,17 @@ fn bounds() -> Option<[usize; 2]> {
     }
 }
 
-#[cfg(not(target_os = "linux"))]
+#[cfg(target_vendor = "apple")]
+fn bounds() -> Option<[usize; 2]> {
+    // SAFETY: the thread is alive.
+    let (high, size) = unsafe {
+        let thread = libc::pthread_self();
+        (libc::pthread_get_stackaddr_np(thread).addr(), libc::pthread_get_stacksize_np(thread))
+    };
+    Some([high.checked_sub(size)?, high])
+}
+
+#[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
 fn bounds() -> Option<[usize; 2]> {
     None
 }

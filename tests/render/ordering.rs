@@ -81,6 +81,35 @@ fn uploads_to_a_new_texture_keep_their_order_whether_or_not_they_are_staged() {
 }
 
 #[test]
+fn an_upload_behind_a_sync_stays_behind_it_though_the_texture_is_new() {
+    let display = Display::shared();
+    let writer = display.context();
+    let reader = display.bare_context(display.rgba8(), Some(&writer), &[]).on(display.pbuffer(display.rgba8(), 4, 4));
+    let read = |name| {
+        reader.make_current();
+        unsafe { gl::BindTexture(gl::TEXTURE_2D, name) };
+        use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
+        draw_quad();
+        pixel(1, 1)
+    };
+    for flushes_first in [false, true] {
+        writer.make_current();
+        let (name, gate) = (texture(RED), SyncId::reusable(display));
+        unsafe { gl::Finish() };
+        gate.server_wait().unwrap();
+        if flushes_first {
+            unsafe { gl::Flush() };
+        }
+        fill_texture(GREEN);
+        let written = SyncId::fence(display);
+        assert_eq!(read(name), RED);
+        gate.signal();
+        written.finish();
+        assert_eq!(read(name), GREEN);
+    }
+}
+
+#[test]
 fn an_upload_to_an_attachment_comes_after_its_deferred_clear() {
     let _context = Display::shared().context();
     let name = texture(RED);

@@ -2,8 +2,10 @@
 
 use crate::*;
 
-/// Each sets the scene, and then makes one call that stops a quad from showing.
-const CHANGES: &[(&str, fn(), fn())] = unsafe {
+/// A name, what sets the scene, and one call that then stops a quad from showing.
+type Change = (&'static str, fn(), fn());
+
+const CHANGES: &[Change] = unsafe {
     &[
         ("viewport", || (), || gl::Viewport(8, 8, 1, 1)),
         ("scissor test", || gl::Scissor(8, 8, 1, 1), || gl::Enable(gl::SCISSOR_TEST)),

@@ -14,9 +14,10 @@ use crate::render::{
 
 impl Recorder {
     pub fn write_image(&mut self, image: &Arc<Image>, region: Region, data: &[u8], layout: Layout) -> Result<()> {
+        // Behind a sync the write must wait too, as another context may yet read what it replaces.
+        let is_due = image.last_use.is_never() && self.batch.submission.waits.is_empty() && !self.home.lane.is_held();
         // SAFETY: every batch stamps the images that it uses.
-        let is_written = (image.last_use.is_never()
-            && unsafe { image.write_on_host(self.gpu(), region, data, layout) }?)
+        let is_written = (is_due && unsafe { image.write_on_host(self.gpu(), region, data, layout) }?)
             || self.write_stand_in(image, region, data, layout)?;
         if is_written { Ok(()) } else { self.stage_image(image, region, data, layout) }
     }
