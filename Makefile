@@ -3,7 +3,7 @@
 # Holds Debian's Rust toolchain, where the machine has no recent one of its own.
 export PATH := $(CURDIR)/target/toolchain:$(PATH)
 
-.PHONY: all demo test soak lint conformance
+.PHONY: all demo test soak sanitize lint conformance
 
 all:
 	@scripts/setup build
@@ -25,6 +25,11 @@ soak:
 	VKEGL_TEST_SOAK=1 VKEGL_TEST_FRAMES=100000 VKEGL_TEST_SCHEDULES=20000 env cargo test --locked --workspace \
 		--test model --test reliability --test sync --test stream --test platform \
 		-- checks:: load:: bounds:: hostile:: stress:: frames_leave_nothing resizing_leaves
+
+# Needs the C compiler's libasan. TESTS=WORD narrows it.
+sanitize:
+	@scripts/setup test
+	scripts/sanitize $(TESTS)
 
 lint:
 	@scripts/setup lint
