@@ -154,17 +154,20 @@ impl Queue {
         }
         drop(queue);
 
+        let has_heir = defers && self.await_heir(&lane);
+        if defers && !has_heir {
+            let signaled = signal(*self.raw.lock(), device, &[describe(own)]);
+            signaled.unwrap_or_else(|_| device.lose());
+        }
+
+        // The last batch of a context that is gone waits here for its signal, so that must be on its way.
         batch.submitted(outcome);
         if let Some(point) = extra {
             point.timeline.mark_submitted(point.value);
         }
-        if defers && self.await_heir(&lane) {
-            return;
+        if !has_heir {
+            lane.timeline.mark_submitted(value);
         }
-        if defers && signal(*self.raw.lock(), device, &[describe(own)]).is_err() {
-            device.lose();
-        }
-        lane.timeline.mark_submitted(value);
     }
 
     /// Whether the lane's next batch comes in time to signal for this one too, which spares the GPU a signal and waiters

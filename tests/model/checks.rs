@@ -127,6 +127,32 @@ fn every_point_of_early_batches_wakes_its_own_waiter() {
 }
 
 #[test]
+fn a_failed_submit_among_early_batches_leaves_no_waiter_behind() {
+    for error in [vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, vk::Result::ERROR_DEVICE_LOST] {
+        check(move |device| {
+            let (mut recorder, failing) = (Recorder::new(&device), device.clone());
+            spawn(move || failing.raw.fail_next_submit(error));
+            let points = [1, 2].map(|command| recorder.run_early(command));
+            drop(recorder);
+            for point in points {
+                assert!(point.wait(FOREVER) == Ok(true) || error == vk::Result::ERROR_DEVICE_LOST);
+            }
+        });
+    }
+}
+
+#[test]
+fn early_batches_may_be_all_that_is_left_of_their_context() {
+    check(|device| {
+        let mut recorder = Recorder::new(&device);
+        let [_, end] = [1, 2].map(|command| recorder.run_early(command));
+        drop(recorder);
+        assert_eq!(end.wait(FOREVER), Ok(true));
+        assert_eq!(device.raw.executed(), [1, 2]);
+    });
+}
+
+#[test]
 fn an_early_batch_is_signaled_though_the_next_waits_for_one_who_waits_for_it() {
     check(|device| {
         let (mut recorder, gate) = (Recorder::new(&device), point(&device, Signaller::Foreign));
