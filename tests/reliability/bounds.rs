@@ -88,9 +88,6 @@ fn work_behind_a_sync_that_never_signals_ends_at_a_gibibyte_and_recovers() {
         let sixteen_megabytes = vec![!0; 2048 * 2048];
         plain_texture(gl::TEXTURE_2D);
         define(gl::TEXTURE_2D, 0, 2048, RED);
-        // Until the GPU has used the texture, uploads may go straight to it and hold nothing.
-        use_program(QUAD_VERTEX, TEXTURE_FRAGMENT);
-        draw_quad();
         scenes::finish().unwrap();
 
         let gate = hold(display);
