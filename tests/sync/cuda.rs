@@ -230,6 +230,8 @@ fn the_listed_rules_and_errors_hold() {
         events.record();
         sync.unsignal(&[]).unwrap();
         sync.assert_stays_unsignaled();
+        events.complete();
+        sync.finish();
     });
 }
 
