@@ -111,6 +111,7 @@ pub fn bind(display: &Display, draw: Handle, read: Handle, handle: Handle) -> Re
     CURRENT.with_borrow_mut(|current| **current = Some(next));
     if !WATCHES_EXIT.replace(true) {
         watch_exit(EXIT_ROUNDS);
+        crate::vulkan::notice_thread();
     }
     Ok(())
 }

@@ -333,15 +333,17 @@ impl Stream {
     fn watch(self: Arc<Self>) {
         let mut inner = self.inner.lock();
         while inner.machine.state() != State::Disconnected {
-            match inner.machine.awaited().filter(|_| inner.needs_watcher()).cloned() {
-                Some(done) => {
-                    if MutexGuard::unlocked(&mut inner, || done.wait(WATCH_SLICE_NS)).is_err() {
-                        inner.machine.disconnect();
-                    }
-                    self.catch_up(&mut inner);
-                }
-                None => self.watcher_needed.wait(&mut inner),
+            if !inner.needs_watcher() {
+                self.watcher_needed.wait(&mut inner);
+                continue;
             }
+            let Some(_errand) = self.gpu.device().errand() else { return };
+            if let Some(done) = inner.machine.awaited().cloned()
+                && MutexGuard::unlocked(&mut inner, || done.wait(WATCH_SLICE_NS)).is_err()
+            {
+                inner.machine.disconnect();
+            }
+            self.catch_up(&mut inner);
         }
     }
 }

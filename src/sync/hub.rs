@@ -27,7 +27,7 @@ impl Hub {
     pub fn new(device: &Arc<Device>) -> Arc<Self> {
         Arc::new(Self {
             device: device.clone(),
-            watcher: Arc::default(),
+            watcher: Watcher::new(device),
             cuda: cuda::Shared::default(),
             native: native::Shared::default(),
             timelines: Arc::default(),

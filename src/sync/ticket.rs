@@ -35,8 +35,15 @@ impl Ticket {
         // In a statement of its own, so that the lock is gone before the signal.
         let entry = VALID.lock().remove(&user_data.addr());
         if let Some((timeline, value)) = entry.and_then(|(timeline, value)| Some((timeline.upgrade()?, value))) {
+            let signal = move || match timeline.device().errand() {
+                Some(_errand) => {
+                    timeline.signal(value);
+                    drop(timeline);
+                }
+                None => std::mem::forget(timeline),
+            };
             // The caller is C, and the panic hook has told of any fault.
-            let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| timeline.signal(value)));
+            let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(signal));
         }
     }
 }

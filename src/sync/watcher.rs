@@ -10,9 +10,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 
 use crate::threads::{JoinHandle, spawn};
-use rustc_hash::FxHashMap;
+use crate::vulkan::Device;
 
 /// The period of the slow poll. It bounds the time to notice a failure that runs no callback.
 const TICK: Duration = Duration::from_millis(25);
@@ -35,8 +36,10 @@ pub enum Cue {
     Tick,
 }
 
-#[derive(Default)]
-pub struct Watcher(Mutex<State>);
+pub struct Watcher {
+    device: Arc<Device>,
+    state: Mutex<State>,
+}
 
 #[derive(Default)]
 struct State {
@@ -54,9 +57,13 @@ struct Thread {
 }
 
 impl Watcher {
+    pub fn new(device: &Arc<Device>) -> Arc<Self> {
+        Arc::new(Self { device: device.clone(), state: Mutex::default() })
+    }
+
     /// Gives false if the watcher has stopped.
     pub fn watch(self: &Arc<Self>, watched: Arc<dyn Watched>, cue: Cue) -> io::Result<bool> {
-        let mut state = self.0.lock();
+        let mut state = self.state.lock();
         if state.stopped {
             return Ok(false);
         }
@@ -71,7 +78,7 @@ impl Watcher {
     }
 
     pub fn forget(&self, watched: &dyn Watched) {
-        let mut state = self.0.lock();
+        let mut state = self.state.lock();
         let entry = state.entries.remove(&key(watched));
         // A `poll` in progress would keep the file open.
         if let Some((_, Cue::Readable(_))) = entry {
@@ -81,12 +88,12 @@ impl Watcher {
     }
 
     pub fn has_stopped(&self) -> bool {
-        self.0.lock().stopped
+        self.state.lock().stopped
     }
 
     /// Ends the thread for good, and gives up on all that it watched.
     pub fn stop(&self) {
-        let mut state = self.0.lock();
+        let mut state = self.state.lock();
         state.stopped = true;
         state.ring();
         let (thread, entries) = (state.thread.take(), std::mem::take(&mut state.entries));
@@ -106,10 +113,15 @@ impl Watcher {
 
     fn run(&self, mut ear: &UnixStream) {
         // The first of `files` is the ear, and each later one belongs to one of `owners`.
-        let (mut files, mut owners, mut due) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut files, mut due) = (Vec::<libc::pollfd>::new(), Vec::new());
+        let mut owners = Vec::<Arc<dyn Watched>>::new();
         let mut next_tick: Option<Instant> = None;
-        loop {
-            let mut state = self.0.lock();
+        while !self.has_stopped() {
+            let Some(errand) = self.device.errand() else { return std::mem::forget(owners) };
+            let ready = files.drain(..).skip(1).zip(owners.drain(..)).filter(|(file, _)| file.revents != 0);
+            ready.for_each(|(_, watched)| watched.look());
+
+            let mut state = self.state.lock();
             if state.stopped {
                 return;
             }
@@ -130,14 +142,13 @@ impl Watcher {
             }
             state.ticking = next_tick.is_some();
             drop(state);
-
             due.drain(..).for_each(|watched| watched.look());
+            drop(errand);
+
             poll(&mut files, next_tick.map(|tick| tick.saturating_duration_since(Instant::now())));
             if files[0].revents != 0 {
                 let _ = ear.read(&mut [0; 256]);
             }
-            let ready = files.drain(..).skip(1).zip(owners.drain(..)).filter(|(file, _)| file.revents != 0);
-            ready.for_each(|(_, watched)| watched.look());
         }
     }
 }

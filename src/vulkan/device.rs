@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::capabilities::Features;
+use super::errand::Errands;
 use super::memory::Allocator;
 use super::scheduler::Scheduler;
 use super::timeline::Sleepers;
@@ -24,6 +25,7 @@ pub struct Device {
     pub(super) allocator: ManuallyDrop<Allocator>,
     pub(super) scheduler: Scheduler,
     pub(super) sleepers: Sleepers,
+    pub(super) errands: Errands,
     pub(super) lost: AtomicBool,
 }
 
@@ -61,9 +63,10 @@ impl Device {
             allocator: ManuallyDrop::new(allocator),
             scheduler,
             sleepers: Sleepers::default(),
+            errands: Errands::default(),
             lost: AtomicBool::new(false),
         });
-        exit::settle_at_exit(&device);
+        exit::retire_at_exit(&device);
         Ok(device)
     }
 

@@ -3,6 +3,7 @@
 mod adapter;
 mod capabilities;
 mod device;
+mod errand;
 mod error;
 mod exit;
 mod health;
@@ -16,7 +17,9 @@ mod timeline;
 pub use adapter::Adapter;
 pub use capabilities::Capabilities;
 pub use device::Device;
+pub use errand::Errand;
 pub use error::{Error, Result};
+pub use exit::notice_thread;
 pub use instance::Instance;
 pub use memory::{Memory, Placement};
 pub use scheduler::{Batch, Lane, QueueId};

@@ -160,7 +160,7 @@ impl Scheduler {
             self.release();
             let body = move || {
                 let _ = earlier.map(|end| end.recv());
-                watched.scheduler.watch();
+                while watched.errand().is_some_and(|_errand| watched.scheduler.watch()) {}
                 drop((watched, running));
             };
             if let Err(error) = threads::spawn("vkegl-foreign", body) {
@@ -196,24 +196,31 @@ impl Scheduler {
         }
     }
 
-    /// The body of the watcher thread, which lives while a batch is held behind a foreign timeline.
-    fn watch(&self) {
-        loop {
-            let mut held = self.held.lock();
-            let mut pending = (held.jobs.iter_mut())
-                .flat_map(|job| job.batch.submission().points())
-                .filter(|point| point.timeline.signaller() == Signaller::Foreign && !point.is_submitted());
-            let (first, several) = (pending.next().cloned(), pending.next().is_some());
-            drop(pending);
-            held.watching = first.is_some();
-            drop(held);
-            self.release();
-            let Some(point) = first else { return };
-            let deadline = Instant::now() + WATCH_SLICES[usize::from(several)];
-            if point.timeline.wait_in_vulkan(point.value, Some(deadline)).is_err() {
-                point.timeline.abandon(point.value);
-            }
+    /// Runs `action`, and lets no batch through meanwhile. It is told whether any is held.
+    pub fn without_releases(&self, action: impl FnOnce(bool)) {
+        let held = self.held.lock();
+        action(!held.jobs.is_empty());
+        drop(held);
+        self.release();
+    }
+
+    /// One round of the watcher thread. Gives false when no batch is held behind a foreign timeline any more.
+    fn watch(&self) -> bool {
+        let mut held = self.held.lock();
+        let mut pending = (held.jobs.iter_mut())
+            .flat_map(|job| job.batch.submission().points())
+            .filter(|point| point.timeline.signaller() == Signaller::Foreign && !point.is_submitted());
+        let (first, several) = (pending.next().cloned(), pending.next().is_some());
+        drop(pending);
+        held.watching = first.is_some();
+        drop(held);
+        self.release();
+        let Some(point) = first else { return false };
+        let deadline = Instant::now() + WATCH_SLICES[usize::from(several)];
+        if point.timeline.wait_in_vulkan(point.value, Some(deadline)).is_err() {
+            point.timeline.abandon(point.value);
         }
+        true
     }
 
     /// Waits until no thread watches a foreign timeline. One that is still pending keeps its thread.

@@ -37,6 +37,7 @@ pub struct Layer {
     arm: ArmFunction,
     struck: StruckFunction,
     settle: extern "C" fn(),
+    seal: extern "C" fn(),
 }
 
 impl Layer {
@@ -66,9 +67,15 @@ impl Layer {
                 counts: *library.get(COUNTS_SYMBOL.to_bytes()).unwrap(),
                 arm: *library.get(ARM_SYMBOL.to_bytes()).unwrap(),
                 struck: *library.get(STRUCK_SYMBOL.to_bytes()).unwrap(),
+                seal: *library.get(b"vkegl_test_seal").unwrap(),
                 settle: *library.get(b"vkegl_test_settle").unwrap(),
             }
         }
+    }
+
+    /// From now on, a Vulkan call on any other thread aborts the process.
+    pub fn seal(self) {
+        (self.seal)();
     }
 
     /// Fails before the first Vulkan instance, so that two equal counts never come from a layer that is not in use.

@@ -184,9 +184,29 @@ fn a_lost_device_wakes_every_waiter() {
 fn exiting_frees_held_work_without_running_it() {
     check(|device| {
         let held = behind(&point(&device, Signaller::Host), &[1]);
-        device.exit();
+        device.exit(true);
         assert_eq!(held.join().unwrap().wait(FOREVER), Err(Error::DeviceLost));
         assert_eq!(device.raw.executed(), []);
+    });
+}
+
+#[test]
+fn an_event_that_races_with_the_exit_stays_out_of_the_driver_afterwards() {
+    check(|device| {
+        let event = point(&device, Signaller::Host);
+        let held = behind(&event, &[1]).join().unwrap();
+        let (signaled, same_device) = (event.clone(), device.clone());
+        let callback = spawn(move || {
+            if let Some(_errand) = same_device.errand() {
+                signaled.timeline.signal(signaled.value);
+            }
+        });
+        device.exit(false);
+        device.raw.sealed(|| {
+            callback.join().unwrap();
+            device.drain();
+            assert!(held.reached(), "the work has either run or been dropped");
+        });
     });
 }
 

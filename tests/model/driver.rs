@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ash::prelude::VkResult;
 use ash::vk::{self, Handle};
@@ -27,12 +27,15 @@ struct State {
     failures: VecDeque<vk::Result>,
     /// Another API is bound to signal these.
     promised: Vec<vk::Semaphore>,
+    /// The destructors have run.
+    is_sealed: bool,
     is_lost: bool,
     is_closed: bool,
 }
 
 impl State {
     fn counter(&mut self, semaphore: vk::Semaphore) -> &mut u64 {
+        assert!(!self.is_sealed, "the driver was at work after its destructors");
         self.counters[semaphore.as_raw() as usize].as_mut().expect("the semaphore was used after its destruction")
     }
 
@@ -108,6 +111,13 @@ impl Driver {
         self.state.lock().promised.push(semaphore);
     }
 
+    /// No semaphore may be read or signaled during `time`, by a call or by a queue.
+    pub fn sealed(&self, time: impl FnOnce()) {
+        self.state.lock().is_sealed = true;
+        time();
+        self.state.lock().is_sealed = false;
+    }
+
     pub fn close(&self) {
         let mut state = self.state.lock();
         assert!(state.counters.iter().all(Option::is_none), "a semaphore was leaked");
@@ -144,7 +154,7 @@ impl Driver {
         let is_pending = |state: &mut State| !state.is_lost && !state.has_reached(value);
         match timeout {
             u64::MAX => self.changed.wait_while(&mut state, is_pending),
-            _ => self.changed.wait_while_until(&mut state, is_pending, Instant::now()),
+            _ => self.changed.wait_while_until(&mut state, is_pending, Instant::now() + Duration::from_nanos(timeout)),
         }
         if is_pending(&mut state) { Err(vk::Result::TIMEOUT) } else { state.health() }
     }

@@ -1,12 +1,15 @@
-//! src/threads.rs, on `shuttle`. There is no clock: a wait with a deadline gives the others a turn, and then expires.
+//! src/threads.rs, on `shuttle`. There is no clock: a wait with a near deadline gives the others a turn, and then expires.
 
 use std::ops::{Deref, DerefMut};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub use shuttle::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 pub use shuttle::sync::mpsc;
 pub use shuttle::thread::JoinHandle;
 use shuttle::{sync, thread};
+
+/// A deadline that is further off than this never comes.
+pub const AGES: Duration = Duration::from_secs(3600);
 
 pub fn spawn(name: &str, body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
     thread::Builder::new().name(name.into()).spawn(body)
@@ -88,8 +91,15 @@ impl Condvar {
         }
     }
 
-    pub fn wait_while_until<T>(&self, guard: &mut MutexGuard<T>, is_pending: impl FnOnce(&mut T) -> bool, _: Instant) {
-        if is_pending(guard) {
+    pub fn wait_while_until<T>(
+        &self,
+        guard: &mut MutexGuard<T>,
+        mut is_pending: impl FnMut(&mut T) -> bool,
+        end: Instant,
+    ) {
+        if end > Instant::now() + AGES {
+            self.wait_while(guard, is_pending);
+        } else if is_pending(guard) {
             MutexGuard::unlocked(guard, thread::yield_now);
         }
     }

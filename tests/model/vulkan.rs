@@ -1,5 +1,7 @@
 //! src/vulkan, on a device that has no memory.
 
+#[path = "../../src/vulkan/errand.rs"]
+mod errand;
 #[path = "../../src/vulkan/error.rs"]
 mod error;
 #[path = "../../src/vulkan/health.rs"]
@@ -14,6 +16,7 @@ mod submission;
 mod timeline;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Instant;
 
 use ash::vk::{self, Handle};
@@ -23,11 +26,18 @@ pub use submission::{BinarySemaphore, CommandStream, Ending, Submission, Wait};
 pub use timeline::{Point, Signaller, Timeline};
 
 use crate::driver::Driver;
-use crate::threads::AtomicBool;
+use crate::threads::{AGES, AtomicBool};
 
 pub struct Adapter {
     name: &'static str,
     driver_id: vk::DriverId,
+    is_software: AtomicBool,
+}
+
+impl Adapter {
+    fn is_software(&self) -> bool {
+        self.is_software.load(SeqCst)
+    }
 }
 
 pub struct Device {
@@ -35,6 +45,7 @@ pub struct Device {
     adapter: Adapter,
     scheduler: scheduler::Scheduler,
     sleepers: timeline::Sleepers,
+    errands: errand::Errands,
     lost: AtomicBool,
 }
 
@@ -42,17 +53,20 @@ impl Device {
     pub fn open(queues: u64) -> Arc<Self> {
         Arc::new(Self {
             raw: Driver::start(),
-            adapter: Adapter { name: "model", driver_id: vk::DriverId::default() },
+            adapter: Adapter { name: "model", driver_id: vk::DriverId::default(), is_software: AtomicBool::new(false) },
             scheduler: scheduler::Scheduler::new((0..queues).map(vk::Queue::from_raw)),
             sleepers: Default::default(),
+            errands: Default::default(),
             lost: AtomicBool::new(false),
         })
     }
 
-    /// What the exit handler does on a software device.
-    pub fn exit(&self) {
-        self.scheduler.settle(Instant::now());
-        self.give_up();
+    /// What the exit handlers do.
+    pub fn exit(&self, is_software: bool) {
+        self.adapter.is_software.store(is_software, SeqCst);
+        let deadline = Instant::now() + 2 * AGES;
+        self.pause(deadline);
+        self.retire(deadline);
     }
 }
 

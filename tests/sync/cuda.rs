@@ -231,7 +231,6 @@ fn the_listed_rules_and_errors_hold() {
         sync.unsignal(&[]).unwrap();
         sync.assert_stays_unsignaled();
         events.complete();
-        sync.finish();
     });
 }
 

@@ -7,6 +7,7 @@ mod command;
 mod cost;
 mod cuda;
 mod errors;
+mod exit;
 mod fence;
 mod metal;
 mod native;

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use harness::layer::{Fault, Layer, Pose};
 use harness::*;
 
+use crate::exit::Exit;
 use crate::process::{eventually, library_threads, open_files};
 use crate::setup::{Setup, allocations};
 use crate::syncs::{MOMENT, SyncId, Waiter};
@@ -71,6 +72,11 @@ struct Scene<P> {
 }
 
 impl<P: Producer> Scene<P> {
+    fn new(layer: Layer, expect: Expect) -> Self {
+        let display = &*Box::leak(Box::new(P::display()));
+        Self { producer: P::new(display), context: display.context(), display, layer, expect }
+    }
+
     fn stays_pending(&mut self) {
         let sync = self.producer.create();
         assert!(!sync.is_signaled());
@@ -219,6 +225,20 @@ impl<P: Producer> Scene<P> {
         }
         assert!(sync.is_signaled());
     }
+
+    /// The event comes among the destructors, with work waiting for it.
+    fn completes_during_exit(mut self, exit: Exit) -> ! {
+        let _other = self.display.bare_context(self.display.rgba8(), None, &[]);
+        let sync = self.producer.create();
+        sync.server_wait().unwrap();
+        clear(GREEN);
+        let behind = SyncId::fence(self.display);
+        behind.assert_stays_unsignaled();
+        exit.and_then(|| {
+            self.producer.complete();
+            assert!(behind.is_signaled(), "the work is dropped, and its waiters are free");
+        })
+    }
 }
 
 fn run<P: Producer>(setup: Setup, expect: Expect) {
@@ -242,10 +262,9 @@ fn run<P: Producer>(setup: Setup, expect: Expect) {
         let mut first_holdings = None;
         for (name, case) in cases {
             println!("{name}");
-            let display = &*Box::leak(Box::new(P::display()));
-            let mut scene = Scene { producer: P::new(display), context: display.context(), display, layer, expect };
+            let mut scene = Scene::new(layer, expect);
             case(&mut scene);
-            let Scene { producer, context, .. } = scene;
+            let Scene { producer, context, display, .. } = scene;
             drop(context);
             display.terminate();
             if name != "is_terminated_with_waiters" {
@@ -262,12 +281,24 @@ fn run<P: Producer>(setup: Setup, expect: Expect) {
 }
 
 macro_rules! table {
-    ($($name:ident: $Producer:ty, $setup:expr, $expect:expr;)*) => {$(
-        #[test]
+    ($($name:ident: $Producer:ty, $setup:expr, $expect:expr;)*) => {
+        $(#[test]
         fn $name() {
             run::<$Producer>($setup, $expect);
+        })*
+
+        mod at_exit {
+            use super::*;
+
+            $(#[test]
+            fn $name() {
+                $setup.run(|layer| {
+                    let exit = Exit::prepare(layer);
+                    Scene::<$Producer>::new(layer, $expect).completes_during_exit(exit)
+                });
+            })*
         }
-    )*};
+    };
 }
 
 /// On the kernel's own sync files no semaphore is posed, so the layer counts no wait.

@@ -82,10 +82,12 @@ pub enum Fault {
     SharingRefused,
     /// The export of a posed sync fd that is already signaled gives -1, as Vulkan allows.
     SignaledExportOmitted,
+    /// A wait for semaphores or fences takes 100 ms more, as if its thread got no turn.
+    LateWait,
 }
 
 impl Fault {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::OutOfMemory,
         Self::DeviceLostAtSubmit,
         Self::DeviceLostAtWait,
@@ -95,6 +97,7 @@ impl Fault {
         Self::SurfaceLostAtPresent,
         Self::SharingRefused,
         Self::SignaledExportOmitted,
+        Self::LateWait,
     ];
 }
 

@@ -8,7 +8,7 @@ use ash::vk::{self, Handle};
 use ash::{ext, khr};
 
 use crate::control::Pose;
-use crate::{lock, memory, objects, queues, swapchain};
+use crate::{lock, memory, objects, queues, seal, swapchain};
 
 pub static INSTANCES: Registry<Instance> = Registry(Mutex::new(BTreeMap::new()));
 pub static DEVICES: Registry<Device> = Registry(Mutex::new(BTreeMap::new()));
@@ -84,6 +84,7 @@ impl<T> Registry<T> {
     }
 
     pub unsafe fn get(&self, handle: impl Handle) -> Arc<T> {
+        seal::check();
         lock(&self.0)[&key(handle)].clone()
     }
 

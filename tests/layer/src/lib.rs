@@ -30,6 +30,7 @@ mod memory;
 mod objects;
 mod physical_device;
 mod queues;
+mod seal;
 mod swapchain;
 
 use std::ptr::NonNull;

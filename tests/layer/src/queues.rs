@@ -14,10 +14,12 @@ use ash::vk::{self, Handle};
 
 use crate::control::{Fault, Pose};
 use crate::dispatch::{DEVICES, Device, key};
-use crate::{array, command, counts, external, faults, lock};
+use crate::{array, command, counts, external, faults, lock, seal};
 
 /// How long a blocked wait may take to see that another thread has lost the device.
 const LOSS_POLL: Duration = Duration::from_millis(50);
+/// See [`Fault::LateWait`].
+const LATENESS: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub struct Queues {
@@ -75,6 +77,7 @@ hooks! {
     PFN_vkWaitSemaphores => wait_semaphores,
     PFN_vkWaitForFences => wait_for_fences,
     PFN_vkGetSemaphoreCounterValue => get_semaphore_counter_value,
+    PFN_vkSignalSemaphore => signal_semaphore,
     PFN_vkGetFenceStatus => get_fence_status,
     PFN_vkGetQueryPoolResults => get_query_pool_results,
     PFN_vkSetDebugUtilsObjectNameEXT => set_object_name,
@@ -178,6 +181,10 @@ unsafe fn wait(
     command(|| {
         let device = DEVICES.get(handle);
         device.risk_loss(Fault::DeviceLostAtWait, name)?;
+        if faults::strikes(Fault::LateWait, name) {
+            std::thread::sleep(LATENESS);
+            seal::check();
+        }
         let start = Instant::now();
         loop {
             let left = Duration::from_nanos(timeout).saturating_sub(start.elapsed());
@@ -213,6 +220,10 @@ unsafe extern "system" fn wait_for_fences(
 unsafe fn query(handle: vk::Device, next: impl FnOnce(&ash::Device) -> vk::Result) -> vk::Result {
     let device = DEVICES.get(handle);
     device.check_not_lost().err().unwrap_or_else(|| next(&device.next))
+}
+
+unsafe extern "system" fn signal_semaphore(device: vk::Device, info: *const vk::SemaphoreSignalInfo) -> vk::Result {
+    (DEVICES.get(device).next.fp_v1_2().signal_semaphore)(device, info)
 }
 
 unsafe extern "system" fn get_semaphore_counter_value(

@@ -9,7 +9,7 @@ use parking_lot::{Condvar, Mutex};
 
 use super::file::EventFile;
 use crate::threads::spawn;
-use crate::vulkan::{CommandStream, Ending, Point};
+use crate::vulkan::{CommandStream, Ending, Errand, Point};
 
 #[derive(Default)]
 pub struct Emulator {
@@ -20,9 +20,16 @@ pub struct Emulator {
 #[derive(Default)]
 struct State {
     /// In the order of submission. Only fences that are on a queue come here, so one that is held delays no other.
-    submitted: VecDeque<(Point, Arc<EventFile>)>,
+    submitted: VecDeque<Export>,
     thread: Option<JoinHandle<()>>,
     stopped: bool,
+}
+
+struct Export {
+    point: Point,
+    file: Arc<EventFile>,
+    /// An exit waits for the signal, which another process may be waiting for. Last, so that it is dropped last.
+    _errand: Errand,
 }
 
 impl Emulator {
@@ -50,11 +57,10 @@ impl Emulator {
     }
 
     fn follow(&self, point: Point, file: Arc<EventFile>) {
+        let errand = point.timeline.device().errand();
         let mut state = self.state.lock();
-        if state.stopped {
-            return file.signal();
-        }
-        state.submitted.push_back((point, file));
+        let Some(errand) = errand.filter(|_| !state.stopped) else { return file.signal() };
+        state.submitted.push_back(Export { point, file, _errand: errand });
         self.changed.notify_one();
     }
 
@@ -71,14 +77,14 @@ impl Emulator {
     }
 
     fn run(&self) {
-        while let Some((point, file)) = self.next() {
+        while let Some(export) = self.next() {
             // A lost device frees the waiters too.
-            let _ = point.wait(u64::MAX);
-            file.signal();
+            let _ = export.point.wait(u64::MAX);
+            export.file.signal();
         }
     }
 
-    fn next(&self) -> Option<(Point, Arc<EventFile>)> {
+    fn next(&self) -> Option<Export> {
         let mut state = self.state.lock();
         self.changed.wait_while(&mut state, |state| state.submitted.is_empty() && !state.stopped);
         state.submitted.pop_front()
