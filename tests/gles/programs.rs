@@ -97,3 +97,17 @@ gl_tests! {
         assert_eq!(parameter(program, gl::ACTIVE_UNIFORM_MAX_LENGTH), "colours[0]".len() as i32 + 1);
     }
 }
+
+#[test]
+fn whole_powers_have_the_right_value() {
+    let _context = Display::shared().context();
+    for exponent in [1, 2, 3, 6, 11, 30, 64] {
+        let source =
+            format!("uniform highp vec3 x; void main() {{ gl_FragColor = vec4(pow(x, vec3({exponent})), 1); }}");
+        let program = use_program(QUAD_VERTEX, &source);
+        let [x, y, z] = [0.2_f32, 0.4, 0.8].map(|power| power.powf(1.0 / exponent as f32));
+        unsafe { gl::Uniform3f(uniform(program, "x"), x, y, z) };
+        draw_quad();
+        assert_near(pixel(0, 0), [51, 102, 204, 255], 1);
+    }
+}

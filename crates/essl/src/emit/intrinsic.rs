@@ -9,11 +9,28 @@ use crate::builtin::Code;
 use crate::ir::{Expr, Ty};
 use crate::{ScalarKind, Type};
 
+/// GPUs make `pow` of a logarithm, a product and an exponential, which take about as long as nine multiplications.
+const MAX_POWER_PRODUCTS: u32 = 7;
+
+/// The whole number that all components of an exponent are, if multiplying is the quicker way to that power.
+fn cheap_exponent(components: &[u32]) -> Option<u32> {
+    let whole = f32::from_bits(components[0]) as u32;
+    let is_whole = components.iter().all(|&bits| bits == (whole as f32).to_bits());
+    let products = whole.checked_ilog2()? + whole.count_ones() - 1;
+    (is_whole && products <= MAX_POWER_PRODUCTS).then_some(whole)
+}
+
 impl Emitter<'_> {
     #[inline(never)]
     pub(super) fn intrinsic(&mut self, code: Code, ty: Ty, arguments: &[Expr]) -> Id {
         if let Code::Modf = code {
             return self.modf(ty, arguments[0], arguments[1]);
+        }
+        if let Code::Float(Gl::Pow, _) = code
+            && let Some(exponent) = self.module.constant(arguments[1]).and_then(cheap_exponent)
+        {
+            let base = self.value(arguments[0]);
+            return self.power(ty, base, exponent);
         }
         let operands = self.operands(arguments);
         self.apply(code, numeric(ty), &operands)
@@ -47,6 +64,15 @@ impl Emitter<'_> {
         };
         let widened: Vec<_> = operands.iter().map(|&operand| self.splat(operand, result.rows())).collect();
         self.extended(componentwise, result, &widened)
+    }
+
+    /// By squaring and multiplying, from the exponent's highest bit down.
+    #[inline(never)]
+    fn power(&mut self, ty: Ty, base: Id, exponent: u32) -> Id {
+        (0..exponent.ilog2()).rev().fold(base, |so_far, bit| {
+            let square = self.op(Op::FMul, ty, &[so_far, so_far]);
+            if exponent >> bit & 1 == 1 { self.op(Op::FMul, ty, &[square, base]) } else { square }
+        })
     }
 
     #[inline(never)]

@@ -48,6 +48,21 @@ fn computed_subscripts_are_clamped() {
 }
 
 #[test]
+fn a_small_whole_power_is_a_product() {
+    let cost = |exponent: &str| {
+        let module = fragment(&format!("void main() {{ color.xy = pow(u.xy, vec2({exponent})); }}"));
+        let is_pow = |operands: &&&[u32]| operands[3] == GlslStd450Op::Pow as u32;
+        (instructions(&module, Op::FMul).len(), instructions(&module, Op::ExtInst).iter().filter(is_pow).count())
+    };
+    for (exponent, products) in [("1", 0), ("2", 1), ("5", 3), ("30", 7), ("128", 7)] {
+        assert_eq!(cost(exponent), (products, 0), "{exponent}");
+    }
+    for exponent in ["0", "-2", "2.2", "2, 3", "31", "256", "1e30", "u.z"] {
+        assert_eq!(cost(exponent), (0, 1), "{exponent}");
+    }
+}
+
+#[test]
 fn only_an_operand_with_effects_is_branched_around() {
     let branches = |body| instructions(&fragment(&format!("void main() {{ int i; {body} }}")), Op::Phi).len();
     assert_eq!(branches("color = n > 0 && u.x > 0.0 ? u : -u;"), 0);
