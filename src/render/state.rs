@@ -27,11 +27,16 @@ impl Rect {
         Self { x, y, width, height }
     }
 
+    /// The same place in an image of `height`, measured from its other edge.
+    pub fn flipped(self, height: u32) -> Self {
+        Self { y: (height as i32).saturating_sub(self.y).saturating_sub(self.height), ..self }
+    }
+
     pub fn is_empty(self) -> bool {
         self.width <= 0 || self.height <= 0
     }
 
-    pub(super) fn to_vk(self) -> vk::Rect2D {
+    pub fn to_vk(self) -> vk::Rect2D {
         vk::Rect2D {
             offset: vk::Offset2D { x: self.x, y: self.y },
             extent: vk::Extent2D { width: self.width as u32, height: self.height as u32 },
@@ -144,6 +149,17 @@ impl Default for Equation {
 pub struct Blend {
     pub color: Equation,
     pub alpha: Equation,
+}
+
+impl Blend {
+    /// Whether it reads the blend colour.
+    pub(super) fn has_constant(&self) -> bool {
+        use BlendFactor::{ConstantAlpha, ConstantColor, OneMinusConstantAlpha, OneMinusConstantColor};
+        let factors = [self.color.source, self.color.destination, self.alpha.source, self.alpha.destination];
+        factors
+            .iter()
+            .any(|it| matches!(it, ConstantColor | OneMinusConstantColor | ConstantAlpha | OneMinusConstantAlpha))
+    }
 }
 
 /// The part of the fixed-function state that changes most often. It is small enough to travel inside a command.

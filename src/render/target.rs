@@ -65,9 +65,9 @@ impl Target {
         if self.is_top_down { [-1.0, self.size[1] as f32] } else { [1.0, 0.0] }
     }
 
-    /// Vulkan's rectangle for one that lies inside the target.
+    /// Vulkan's rectangle for one of GL's.
     pub(super) fn orient(&self, rect: Rect) -> Rect {
-        if self.is_top_down { Rect { y: self.size[1] as i32 - rect.y - rect.height, ..rect } } else { rect }
+        if self.is_top_down { rect.flipped(self.size[1]) } else { rect }
     }
 
     /// Each attachment once.

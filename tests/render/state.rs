@@ -21,6 +21,8 @@ const CHANGES: &[Change] = unsafe {
         ("stencil function", || gl::Enable(gl::STENCIL_TEST), || gl::StencilFunc(gl::NEVER, 0, 0)),
         ("blending", || gl::BlendFunc(gl::ZERO, gl::ONE), || gl::Enable(gl::BLEND)),
         ("blend factors", || gl::Enable(gl::BLEND), || gl::BlendFunc(gl::ZERO, gl::ONE)),
+        ("blend colour", blend_by_white, || gl::BlendColor(0.0, 0.0, 0.0, 0.0)),
+        ("first use of the blend colour", || gl::Enable(gl::BLEND), mix_by_blend_color),
         ("colour mask", || (), || gl::ColorMask(0, 0, 0, 0)),
         ("discard", || (), || gl::Enable(gl::RASTERIZER_DISCARD)),
         ("coverage", || gl::SampleCoverage(0.0, 0), || gl::Enable(gl::SAMPLE_COVERAGE)),
@@ -31,6 +33,18 @@ fn pass_at_equal_depth() {
     unsafe {
         gl::Enable(gl::DEPTH_TEST);
         gl::DepthFunc(gl::LEQUAL);
+    }
+}
+
+fn mix_by_blend_color() {
+    unsafe { gl::BlendFunc(gl::CONSTANT_ALPHA, gl::ONE_MINUS_CONSTANT_ALPHA) };
+}
+
+fn blend_by_white() {
+    mix_by_blend_color();
+    unsafe {
+        gl::Enable(gl::BLEND);
+        gl::BlendColor(1.0, 1.0, 1.0, 1.0);
     }
 }
 

@@ -244,15 +244,10 @@ fn judge(device: &Device, result: ash::prelude::VkResult<bool>) -> Result<Fit> {
 }
 
 /// Clips a rectangle in GL's coordinates to the window, and measures it from the top.
-fn window_rect(rect: Rect, [width, height]: [u32; 2]) -> Option<vk::RectLayerKHR> {
-    let clip =
-        |start: i32, length: i32, end: u32| [start, start.saturating_add(length)].map(|x| x.clamp(0, end as i32));
-    let ([left, right], [bottom, top]) = (clip(rect.x, rect.width, width), clip(rect.y, rect.height, height));
-    (left < right && bottom < top).then(|| vk::RectLayerKHR {
-        offset: vk::Offset2D { x: left, y: height as i32 - top },
-        extent: vk::Extent2D { width: (right - left) as u32, height: (top - bottom) as u32 },
-        layer: 0,
-    })
+fn window_rect(rect: Rect, size: [u32; 2]) -> Option<vk::RectLayerKHR> {
+    let visible = Rect::visible(size, Some(rect));
+    let vk::Rect2D { offset, extent } = visible.flipped(size[1]).to_vk();
+    (!visible.is_empty()).then_some(vk::RectLayerKHR { offset, extent, layer: 0 })
 }
 
 #[cfg(test)]

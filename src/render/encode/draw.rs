@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use ash::vk::{self, PrimitiveTopology as Topology};
 
 use super::Encoder;
-use super::dynamic::DynamicState;
+use super::dynamic::{DynamicState, Wanted};
 use crate::render::command::{Descriptor, DrawCommand, Pass, VertexBinding};
 use crate::render::layout::SETS;
 use crate::render::pipeline::{Blending, Coverage, Inputs, PipelineKey, Switches};
@@ -26,7 +26,7 @@ pub(super) struct Bound<'a> {
 
     key: PipelineKey,
     pipeline: Option<(&'a Program, vk::Pipeline)>,
-    dynamic: Option<DynamicState>,
+    dynamic: DynamicState,
     constants: &'a [u8],
     sets: [(&'a [Descriptor], Option<u32>); SETS],
     vertices: &'a [VertexBinding],
@@ -153,10 +153,10 @@ impl<'a> Encoder<'a> {
             unsafe { self.vk.cmd_bind_pipeline(self.commands, vk::PipelineBindPoint::GRAPHICS, pipeline) };
         }
 
-        let dynamic = DynamicState::new(self.gpu, &pass.target, fixed, modes, topology, switches, blending);
+        let wanted = Wanted { target: &pass.target, fixed, modes, topology, switches, blending };
         // SAFETY: see the module.
-        unsafe { dynamic.set(self.gpu, self.commands, bound.dynamic.as_ref()) };
-        (bound.dynamic, bound.prepared) = (Some(dynamic), Some((topology, restart)));
+        unsafe { bound.dynamic.update(self.gpu, self.commands, &wanted) };
+        bound.prepared = Some((topology, restart));
         Ok(())
     }
 }
