@@ -88,19 +88,21 @@ impl Blending {
     }
 }
 
-fn dynamic_states(capabilities: &Capabilities) -> Vec<Dynamic> {
+fn dynamic_states(capabilities: &Capabilities, target: &TargetFormats) -> Vec<Dynamic> {
     let always = [
         Dynamic::VIEWPORT,
         Dynamic::SCISSOR,
         Dynamic::LINE_WIDTH,
         Dynamic::DEPTH_BIAS,
         Dynamic::BLEND_CONSTANTS,
-        Dynamic::STENCIL_COMPARE_MASK,
-        Dynamic::STENCIL_WRITE_MASK,
-        Dynamic::STENCIL_REFERENCE,
         Dynamic::CULL_MODE,
         Dynamic::FRONT_FACE,
         Dynamic::PRIMITIVE_TOPOLOGY,
+    ];
+    let tests = [
+        Dynamic::STENCIL_COMPARE_MASK,
+        Dynamic::STENCIL_WRITE_MASK,
+        Dynamic::STENCIL_REFERENCE,
         Dynamic::DEPTH_TEST_ENABLE,
         Dynamic::DEPTH_WRITE_ENABLE,
         Dynamic::DEPTH_COMPARE_OP,
@@ -109,8 +111,9 @@ fn dynamic_states(capabilities: &Capabilities) -> Vec<Dynamic> {
     ];
     let switches = [Dynamic::RASTERIZER_DISCARD_ENABLE, Dynamic::DEPTH_BIAS_ENABLE, Dynamic::PRIMITIVE_RESTART_ENABLE];
     let blend = [Dynamic::COLOR_BLEND_ENABLE_EXT, Dynamic::COLOR_BLEND_EQUATION_EXT, Dynamic::COLOR_WRITE_MASK_EXT];
-    let groups: [(bool, &[Dynamic]); 4] = [
+    let groups: [(bool, &[Dynamic]); 5] = [
         (true, &always),
+        (target.has_depth_or_stencil(), &tests),
         (capabilities.dynamic_switches, &switches),
         (capabilities.dynamic_blend, &blend),
         (capabilities.dynamic_vertex_input, &[Dynamic::VERTEX_INPUT_EXT]),
@@ -174,7 +177,7 @@ pub(super) fn build(gpu: &Gpu, program: &Program, key: &PipelineKey) -> Result<v
     let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
     let attachments = key.blending.attachments();
     let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments[..key.target.color_count]);
-    let dynamic_states = dynamic_states(capabilities);
+    let dynamic_states = dynamic_states(capabilities, &key.target);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic_states);
     let mut rendering = vk::PipelineRenderingCreateInfo::default()
         .color_attachment_formats(&key.target.colors[..key.target.color_count])

@@ -29,6 +29,10 @@ pub(super) struct TargetFormats {
 }
 
 impl TargetFormats {
+    pub fn has_depth_or_stencil(&self) -> bool {
+        [self.depth, self.stencil] != [vk::Format::UNDEFINED; 2]
+    }
+
     /// Whether a program's output has an attachment of its type.
     pub fn accepts(&self, output: &essl::Location) -> bool {
         self.kinds.get(output.location as usize) == Some(&Some(output.kind))

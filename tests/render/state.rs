@@ -75,3 +75,20 @@ fn one_call_between_two_draws_of_a_pass_reaches_the_second() {
         assert_eq!(pixel(1, 1), GREEN, "{name}");
     }
 }
+
+#[test]
+fn the_depth_test_comes_back_after_a_target_that_has_no_depth() {
+    let _context = Display::shared().context();
+    let plain = framebuffer(0, &[(gl::COLOR_ATTACHMENT0, gl::RGBA8)]);
+    let deep = framebuffer(0, &[(gl::COLOR_ATTACHMENT0, gl::RGBA8), (gl::DEPTH_ATTACHMENT, gl::DEPTH_COMPONENT16)]);
+    unsafe {
+        gl::Clear(gl::DEPTH_BUFFER_BIT);
+        gl::Enable(gl::DEPTH_TEST);
+    }
+    for (target, color) in [(deep, GREEN), (plain, BLUE), (deep, RED)] {
+        unsafe { gl::BindFramebuffer(gl::FRAMEBUFFER, target) };
+        use_tint(color);
+        draw_quad();
+    }
+    assert_eq!(pixel(0, 0), GREEN);
+}

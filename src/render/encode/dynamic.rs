@@ -26,11 +26,7 @@ pub(super) struct DynamicState {
     topology: Option<Topology>,
     line_width: Option<f32>,
     depth_bias: Option<[f32; 2]>,
-    depth_test: Option<bool>,
-    depth_write: Option<bool>,
-    depth_compare: Option<Compare>,
-    stencil_test: Option<bool>,
-    stencil: Option<[StencilFace; 2]>,
+    tests: Tests,
     blend_color: Option<[f32; 4]>,
     discard: Option<bool>,
     has_depth_bias: Option<bool>,
@@ -41,15 +37,24 @@ pub(super) struct DynamicState {
     masks: Option<(usize, [u8; MAX_COLORS])>,
 }
 
+#[derive(Default)]
+struct Tests {
+    has_depth: Option<bool>,
+    writes_depth: Option<bool>,
+    depth: Option<Compare>,
+    has_stencil: Option<bool>,
+    stencil: Option<[StencilFace; 2]>,
+}
+
 impl DynamicState {
     /// # Safety
     /// `commands` is recording.
     pub unsafe fn update(&mut self, gpu: &Gpu, commands: vk::CommandBuffer, wanted: &Wanted) {
         // A row is a part, its value or `None` if the draw does not depend on it, and the command that sets it.
         macro_rules! set {
-            ($($part:ident: $value:expr => |$new:pat_param| $command:expr;)*) => {$(
+            ($($($part:ident).+: $value:expr => |$new:pat_param| $command:expr;)*) => {$(
                 if let value @ Some($new) = $value
-                    && std::mem::replace(&mut self.$part, value) != value
+                    && std::mem::replace(&mut self.$($part).+, value) != value
                 {
                     // SAFETY: by the caller's promise, and each value has been brought within the device's limits.
                     unsafe { $command }
@@ -58,9 +63,6 @@ impl DynamicState {
         }
         let (vk, capabilities) = (&gpu.device().raw, gpu.capabilities());
         let &Wanted { target, fixed, modes, topology, switches, ref blending } = wanted;
-        let depth_test = modes.depth_test.filter(|_| target.depth.is_some());
-        let depth_write = depth_test.is_some() && modes.depth_write;
-        let stencil = fixed.stencil.filter(|_| target.stencil.is_some());
         let cull = modes.cull.map_or(vk::CullModeFlags::NONE, Into::into);
         let [thinnest, thickest] = gpu.limits().line_width;
         let has_lines = matches!(topology, Topology::LINE_LIST | Topology::LINE_STRIP);
@@ -77,12 +79,22 @@ impl DynamicState {
             topology: Some(topology) => |topology| vk.cmd_set_primitive_topology(commands, topology);
             line_width: line_width => |width| vk.cmd_set_line_width(commands, width);
             depth_bias: fixed.polygon_offset => |[slope, units]| vk.cmd_set_depth_bias(commands, units, 0.0, slope);
-            depth_test: Some(depth_test.is_some()) => |on| vk.cmd_set_depth_test_enable(commands, on);
-            depth_write: Some(depth_write) => |on| vk.cmd_set_depth_write_enable(commands, on);
-            depth_compare: depth_test => |test| vk.cmd_set_depth_compare_op(commands, test.into());
-            stencil_test: Some(stencil.is_some()) => |on| vk.cmd_set_stencil_test_enable(commands, on);
-            stencil: stencil => |faces| set_stencil(vk, commands, faces);
             blend_color: blend_color => |color| vk.cmd_set_blend_constants(commands, &color);
+        }
+        if target.formats.has_depth_or_stencil() {
+            let depth = modes.depth_test.filter(|_| target.depth.is_some());
+            let writes = depth.is_some() && modes.depth_write;
+            let stencil = fixed.stencil.filter(|_| target.stencil.is_some());
+            set! {
+                tests.has_depth: Some(depth.is_some()) => |on| vk.cmd_set_depth_test_enable(commands, on);
+                tests.writes_depth: Some(writes) => |on| vk.cmd_set_depth_write_enable(commands, on);
+                tests.depth: depth => |test| vk.cmd_set_depth_compare_op(commands, test.into());
+                tests.has_stencil: Some(stencil.is_some()) => |on| vk.cmd_set_stencil_test_enable(commands, on);
+                tests.stencil: stencil => |faces| set_stencil(vk, commands, faces);
+            }
+        } else {
+            // They are static in the pipeline, and binding it has undone what was set.
+            self.tests = Tests::default();
         }
         if capabilities.dynamic_switches {
             set! {
