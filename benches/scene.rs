@@ -3,8 +3,14 @@
 use harness::*;
 
 const TRIANGLE: [f32; 6] = [-1.0, -1.0, -0.8, -1.0, -1.0, -0.8];
-const FRAGMENT: &str = "precision mediump float; uniform vec4 tint; uniform sampler2D image;
-    void main() { gl_FragColor = tint * texture2D(image, vec2(0.5)); }";
+
+/// Each differs from the others, as equal programs would share a pipeline.
+fn fragment(number: usize) -> String {
+    format!(
+        "precision mediump float; uniform vec4 tint; uniform sampler2D image;
+         void main() {{ gl_FragColor = tint * texture2D(image, vec2({number}.5)); }}"
+    )
+}
 
 pub type Change = fn(&Scene, usize);
 
@@ -30,8 +36,8 @@ impl Scene {
     pub fn new(live: usize) -> Self {
         let mut scene = Self { programs: Vec::new(), textures: Vec::new(), tint: 0 };
         unsafe {
-            for _ in 0..live {
-                let (program, texture) = (use_program(QUAD_VERTEX, FRAGMENT), generate(gl::GenTextures));
+            for number in 0..live {
+                let (program, texture) = (use_program(QUAD_VERTEX, &fragment(number)), generate(gl::GenTextures));
                 scene.tint = uniform(program, "tint");
                 gl::Uniform4f(scene.tint, 0.0, 1.0, 0.0, 1.0);
                 gl::BindTexture(gl::TEXTURE_2D, texture);

@@ -7,6 +7,7 @@ use ash::ext;
 use super::formats::Stored;
 use super::layout::Layouts;
 use super::pipeline_cache::PipelineCache;
+use super::program::Programs;
 use super::sampler::Samplers;
 use super::vertex_format::VertexSupport;
 use super::{Limits, Support};
@@ -15,6 +16,7 @@ use crate::vulkan::{self, Capabilities, Device};
 
 pub struct Gpu {
     pub(super) layouts: Layouts,
+    pub(super) programs: Programs,
     pub(super) samplers: Samplers,
     pub(super) pipeline_cache: PipelineCache,
     pub(super) vertex_support: VertexSupport,
@@ -31,6 +33,7 @@ impl Gpu {
         let instance = &device.instance.raw;
         Ok(Arc::new(Self {
             layouts: Layouts::new(&device),
+            programs: Programs::default(),
             samplers: Samplers::default(),
             pipeline_cache: PipelineCache::new(&device),
             vertex_support: VertexSupport::of(&device),

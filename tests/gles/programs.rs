@@ -111,3 +111,35 @@ fn whole_powers_have_the_right_value() {
         assert_near(pixel(0, 0), [51, 102, 204, 255], 1);
     }
 }
+
+#[test]
+fn equal_programs_share_a_pipeline_and_nothing_else() {
+    layer::Layer::run(|layer| unsafe {
+        let _context = Display::shared().context();
+        let pipelines = || layer.counts().alive.of(ash::vk::ObjectType::PIPELINE);
+        let tinted = |name: &str, [red, green]: [f32; 2]| {
+            let source = format!("uniform mediump vec2 {name}; void main() {{ gl_FragColor = vec4({name}, 0, 1); }}");
+            let program = use_program(QUAD_VERTEX, &source);
+            gl::Uniform2f(uniform(program, name), red, green);
+            program
+        };
+        let show = |program| {
+            gl::UseProgram(program);
+            draw_quad();
+            pixel(0, 0)
+        };
+        let (red, green) = (tinted("tint", [1.0, 0.0]), tinted("tint", [0.0, 1.0]));
+        assert_eq!(([red, green, red].map(show), pipelines()), ([RED, GREEN, RED], 1));
+        gl::DeleteProgram(red);
+        assert_eq!((show(green), pipelines()), (GREEN, 1));
+
+        // The code is the same, but not what the program reports.
+        let renamed = tinted("shade", [1.0, 0.0]);
+        assert_eq!((show(renamed), gl::GetUniformLocation(renamed, c"tint".as_ptr())), (RED, -1));
+        gl::UseProgram(0);
+        [green, renamed].into_iter().for_each(|program| gl::DeleteProgram(program));
+        clear(BLUE);
+        gl::Finish();
+        assert_eq!(pipelines(), 0);
+    });
+}

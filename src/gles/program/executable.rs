@@ -81,7 +81,7 @@ impl Executable {
             block_bindings: vec![0; program.uniform_blocks.len()],
             first_locations: first_locations.collect(),
             locations,
-            code: render::Program::new(gpu, Arc::new(program))?,
+            code: render::Program::get(gpu, program)?,
         };
         executable.check_samplers();
         Ok(executable)

@@ -84,7 +84,7 @@ impl Recorder {
         if !self.builtins.programs.contains_key(&builtin) {
             let linked =
                 builtin.link().map_err(|log| vulkan::Error::Unavailable(format!("{builtin:?} failed: {log}")))?;
-            self.builtins.programs.insert(builtin, Program::new(self.gpu(), Arc::new(linked))?);
+            self.builtins.programs.insert(builtin, Program::get(self.gpu(), linked)?);
         }
         let state =
             BuiltinDraw { target, program: self.builtins.programs[&builtin].clone(), fixed, modes, uniforms, texture };
