@@ -86,7 +86,8 @@ impl Surface {
         let level = (frame.level.max(0) as usize).min(frame.colors.len() - 1);
         let size = frame.size.map(|side| (side >> level).max(side.min(1)));
         let drawn_only = if self.is_window() { Role::Window } else { Role::Target };
-        let role = if self.is_window() || self.config.samples > 1 { drawn_only } else { Role::Texture };
+        let has_reader = self.options.texture.is_some() || matches!(self.backing, Backing::Stream(_));
+        let role = if has_reader && self.config.samples == 1 { Role::Texture } else { drawn_only };
 
         let color = self.provide(&mut frame.colors[level], self.color, size, role)?;
         let ancillary = |format| self.provide(&mut frame.depth_stencil, format, frame.size, drawn_only);
