@@ -117,7 +117,11 @@ impl Watcher {
         let mut owners = Vec::<Arc<dyn Watched>>::new();
         let mut next_tick: Option<Instant> = None;
         while !self.has_stopped() {
-            let Some(errand) = self.device.errand() else { return std::mem::forget(owners) };
+            let Some(errand) = self.device.errand() else {
+                // The process is exiting. Dropping `owners` may call Vulkan, so that waits for the program to ask.
+                let _ = ear.read(&mut [0; 256]);
+                continue;
+            };
             let ready = files.drain(..).skip(1).zip(owners.drain(..)).filter(|(file, _)| file.revents != 0);
             ready.for_each(|(_, watched)| watched.look());
 
