@@ -12,6 +12,9 @@ use super::{Gpu, Result};
 use crate::format::{self, Layout};
 use crate::vulkan::{self, Placement, Point};
 
+/// The zeros after a buffer's end. Vulkan may take a vertex for out of bounds unless its whole stride is in the buffer.
+const SLACK: usize = 256;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BufferUse {
     Static,
@@ -72,6 +75,11 @@ impl Buffer {
     pub fn size(&self) -> usize {
         self.size
     }
+
+    /// Whether the device's copy reaches to the end of the last stride of an array that starts inside the buffer.
+    pub(super) fn has_whole_strides(&self, offset: usize, stride: usize) -> bool {
+        stride <= SLACK || offset + (self.size - offset).next_multiple_of(stride) <= self.size + SLACK
+    }
 }
 
 impl BufferUse {
@@ -91,11 +99,12 @@ pub(super) struct HostBytes {
 
 impl HostBytes {
     fn zeroed(length: usize) -> vulkan::Result<Self> {
-        let blocks = bytemuck::try_zeroed_vec(length.div_ceil(16)).map_err(|()| vulkan::Error::OutOfMemory)?;
+        let blocks =
+            bytemuck::try_zeroed_vec((length + SLACK).div_ceil(16)).map_err(|()| vulkan::Error::OutOfMemory)?;
         Ok(Self { blocks, length })
     }
 
-    /// With the zeros that round the length up. The device's copy has those too.
+    /// With the zeros after the end. The device's copy has those too.
     pub fn padded(&self) -> &[u8] {
         bytemuck::cast_slice(&self.blocks)
     }

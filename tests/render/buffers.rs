@@ -81,6 +81,28 @@ fn captured_vertices_survive_a_partial_write_and_a_copy() {
     }
 }
 
+/// With `robustBufferAccess`, a driver may give zeros for a vertex whose stride ends beyond the buffer.
+#[test]
+fn the_last_vertex_has_a_whole_stride_in_its_binding() {
+    layer::Layer::run(|layer| {
+        let _context = Display::shared().context();
+        use_attribute_color();
+        for stride in [12, 256, 1000] {
+            // The buffer ends with the last colour.
+            let mut bytes = vec![0; 3 * stride + 12];
+            for (vertex, corner) in bytes.chunks_mut(stride).zip(CORNERS.chunks(2)) {
+                vertex[..12].copy_from_slice(&[bytemuck::cast_slice(corner), &GREEN].concat());
+            }
+            buffer(gl::ARRAY_BUFFER, &bytes, gl::STATIC_DRAW);
+            interleave(stride as i32, 0);
+            clear(BLACK);
+            unsafe { gl::DrawArrays(gl::TRIANGLE_STRIP, 0, 4) };
+            assert_eq!(pixel(15, 15), GREEN);
+            assert!(layer.counts().vertex_range >= 4 * stride as u64, "a stride of {stride}");
+        }
+    });
+}
+
 #[test]
 fn draws_beyond_their_buffers_do_no_harm() {
     let _context = Display::shared().context();

@@ -91,6 +91,15 @@ fn use_attribute_color() {
     unsafe { gl::EnableVertexAttribArray(1) };
 }
 
+/// Feeds [`use_attribute_color`] from the bound buffer, whose vertices have two floats and then four bytes.
+fn interleave(stride: i32, offset: usize) {
+    unsafe {
+        gl::VertexAttribPointer(0, 2, gl::FLOAT, gl::FALSE, stride, offset as *const _);
+        gl::VertexAttribPointer(1, 4, gl::UNSIGNED_BYTE, gl::TRUE, stride, (offset + 8) as *const _);
+        gl::EnableVertexAttribArray(0);
+    }
+}
+
 /// Paints green where the stencil buffer holds `value`, and red elsewhere.
 fn show_stencil(value: i32) {
     clear(RED);

@@ -70,7 +70,8 @@ impl Recorder {
         let readable = (offset | array.stride) & (unit - 1) == 0
             && array.stride & (adapter.capabilities.stride_alignment as usize - 1) == 0
             && array.stride <= adapter.properties.limits.max_vertex_input_binding_stride as usize
-            && array.divisor <= adapter.capabilities.max_divisor;
+            && array.divisor <= adapter.capabilities.max_divisor
+            && buffer.has_whole_strides(offset, array.stride);
         if !readable {
             return Ok(None);
         }

@@ -173,4 +173,9 @@ pub struct Counts {
     pub submits: u64,
     /// How often a queue was told to wait for a semaphore that is posed as shared with another API.
     pub shared_waits: u64,
+    /// Recorded calls of `vkCmdBeginRendering`, and of `vkCmdDraw` and `vkCmdDrawIndexed`.
+    pub passes: u64,
+    pub draws: u64,
+    /// The fewest bytes from a binding's offset to the end of its buffer, in the last `vkCmdBindVertexBuffers`.
+    pub vertex_range: u64,
 }

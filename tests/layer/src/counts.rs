@@ -7,8 +7,15 @@ use ash::vk::{self, Handle};
 use crate::control::{Counts, CountsFunction, Objects};
 use crate::lock;
 
-static COUNTS: Mutex<Counts> =
-    Mutex::new(Counts { created: Objects::NONE, alive: Objects::NONE, submits: 0, shared_waits: 0 });
+pub static COUNTS: Mutex<Counts> = Mutex::new(Counts {
+    created: Objects::NONE,
+    alive: Objects::NONE,
+    submits: 0,
+    shared_waits: 0,
+    passes: 0,
+    draws: 0,
+    vertex_range: 0,
+});
 
 #[unsafe(no_mangle)]
 extern "C" fn vkegl_test_counts() -> Counts {

@@ -59,6 +59,7 @@ pub struct Device {
     pub next_proc_addr: vk::PFN_vkGetDeviceProcAddr,
     /// Present when posing as a discrete GPU.
     pub memory: Option<memory::PosedMemory>,
+    pub buffer_sizes: Mutex<BTreeMap<vk::Buffer, u64>>,
     pub pools: objects::Pools,
     pub queues: queues::Queues,
     pub swapchains: swapchain::Swapchains,

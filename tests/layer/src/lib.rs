@@ -22,6 +22,7 @@ macro_rules! hooks {
 pub mod control;
 mod counts;
 mod dispatch;
+mod draws;
 mod external;
 mod faults;
 mod features;

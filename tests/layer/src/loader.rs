@@ -7,7 +7,8 @@ use ash::vk::{self, AllocationCallbacks, Handle};
 use crate::control::Pose;
 use crate::dispatch::{DEVICES, Device, INSTANCES, Instance, resolve};
 use crate::{
-    array, chain, command, counts, external, faults, features, memory, objects, physical_device, queues, swapchain,
+    array, chain, command, counts, draws, external, faults, features, memory, objects, physical_device, queues,
+    swapchain,
 };
 
 /// `VkNegotiateLayerInterface`.
@@ -62,8 +63,16 @@ hooks! {
 }
 
 fn find_hook(name: &str) -> vk::PFN_vkVoidFunction {
-    let modules =
-        [hook, objects::hook, memory::hook, queues::hook, swapchain::hook, physical_device::hook, features::hook];
+    let modules = [
+        hook,
+        objects::hook,
+        draws::hook,
+        memory::hook,
+        queues::hook,
+        swapchain::hook,
+        physical_device::hook,
+        features::hook,
+    ];
     modules.into_iter().find_map(|hook| hook(name))
 }
 
@@ -160,6 +169,7 @@ unsafe extern "system" fn create_device(
             next_host_copy: ash::ext::host_image_copy::DeviceFn::load(load),
             next_proc_addr,
             memory: discrete.then(|| memory::PosedMemory::new(&instance, physical)),
+            buffer_sizes: Default::default(),
             pools: Default::default(),
             queues: Default::default(),
             swapchains: Default::default(),

@@ -60,8 +60,6 @@ hooks! {
     PFN_vkDestroyFence => destroying!(fp_v1_0.destroy_fence, Fence),
     PFN_vkCreateEvent => creating!(c"vkCreateEvent", fp_v1_0.create_event, EventCreateInfo, Event),
     PFN_vkDestroyEvent => destroying!(fp_v1_0.destroy_event, Event),
-    PFN_vkCreateBuffer => creating!(c"vkCreateBuffer", fp_v1_0.create_buffer, BufferCreateInfo, Buffer),
-    PFN_vkDestroyBuffer => destroying!(fp_v1_0.destroy_buffer, Buffer),
     PFN_vkCreateBufferView =>
         creating!(c"vkCreateBufferView", fp_v1_0.create_buffer_view, BufferViewCreateInfo, BufferView),
     PFN_vkDestroyBufferView => destroying!(fp_v1_0.destroy_buffer_view, BufferView),
