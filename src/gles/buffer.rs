@@ -27,6 +27,12 @@ struct Mapping {
     access: Access,
 }
 
+impl Mapping {
+    fn is_unsynchronized(&self) -> bool {
+        self.access.contains(Access::UNSYNCHRONIZED)
+    }
+}
+
 bitflags::bitflags! {
     #[derive(Clone, Copy)]
     struct Access: u32 {
@@ -286,7 +292,7 @@ impl Context {
         let mapping = mapping.ok_or_else(|| error!(InvalidOperation, "the buffer is not mapped for flushing"))?;
         if !range_within(offset, length, mapping.range.len())?.is_empty() {
             let start = mapping.range.start + offset;
-            self.recorder.flush_mapped(&buffer.storage, start..start + length)?;
+            self.recorder.flush_mapped(&buffer.storage, start..start + length, mapping.is_unsynchronized())?;
         }
         Ok(())
     }
@@ -296,7 +302,8 @@ impl Context {
         let mapping = self.end_mapping(shared, &buffer);
         let mapping = mapping.ok_or_else(|| error!(InvalidOperation, "the buffer is not mapped"))?;
         if mapping.access.contains(Access::WRITE) && !mapping.access.contains(Access::FLUSH_EXPLICIT) {
-            self.recorder.flush_mapped(&buffer.get(&shared.key).storage, mapping.range)?;
+            let storage = &buffer.get(&shared.key).storage;
+            self.recorder.flush_mapped(storage, mapping.range.clone(), mapping.is_unsynchronized())?;
         }
         Ok(true)
     }

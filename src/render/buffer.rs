@@ -43,6 +43,8 @@ pub(super) struct Contents {
     /// Earlier storage, oldest first, to be used again once its batches have finished.
     pub spares: VecDeque<Arc<Storage>>,
     pub lag: Lag,
+    /// Nothing has been written from here on since the contents were discarded, so no command can depend on that part.
+    pub defined: usize,
     /// Results of `glReadPixels` that have reached neither copy yet, each with its offset and layout.
     pub incoming: Vec<(Readback, usize, Layout)>,
 }
@@ -68,7 +70,7 @@ impl Buffer {
         if let Some(data) = data {
             host.copy_from_slice(data);
         }
-        let contents = RefCell::new(Contents { host, ..Contents::default() });
+        let contents = RefCell::new(Contents { host, defined: size, ..Contents::default() });
         Ok(Self { size, placement: usage.placement(gpu), contents })
     }
 
@@ -181,5 +183,16 @@ impl Contents {
     pub fn forget(&mut self) {
         self.lag = Lag::None;
         self.incoming.clear();
+    }
+
+    /// Makes the contents undefined. Setting the storage aside lets the writes that follow go straight to memory.
+    pub fn discard(&mut self) {
+        self.forget();
+        self.spares.extend(self.storage.take());
+        self.defined = 0;
+    }
+
+    pub fn note_gpu_write(&mut self) {
+        (self.lag, self.defined) = (Lag::Behind, self.host.len());
     }
 }

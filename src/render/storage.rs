@@ -46,6 +46,11 @@ impl Storage {
         self.memory.mapped().is_some()
     }
 
+    /// Whether it is mapped, and a write needs no flush.
+    pub fn is_coherent(&self) -> bool {
+        self.memory.is_coherent()
+    }
+
     /// Whether nothing but the caller holds it, so that the GPU cannot be using it.
     pub fn is_idle(self: &Arc<Self>) -> bool {
         let idle = Arc::strong_count(self) == 1;
@@ -76,9 +81,20 @@ impl Storage {
     pub fn write(self: &Arc<Self>, offset: usize, data: &[u8]) -> Result<()> {
         assert!(self.is_idle());
         let bytes = offset..offset + data.len();
+        // The flush takes neighbouring bytes along, which the GPU may have written.
+        self.memory.invalidate(bytes.clone())?;
         // SAFETY: no batch holds the storage, and its one owner is here.
-        unsafe { self.bytes_mut(bytes.clone()) }.copy_from_slice(data);
+        unsafe { self.write_unused(offset, data) };
         self.flush(bytes)
+    }
+
+    /// Writes to mapped storage, and does not flush.
+    ///
+    /// # Safety
+    /// No other code uses these bytes meanwhile.
+    pub unsafe fn write_unused(&self, offset: usize, data: &[u8]) {
+        // SAFETY: the range is inside the mapping, and the caller has it to itself.
+        unsafe { self.start_of(&(offset..offset + data.len())).copy_from_nonoverlapping(data.as_ptr(), data.len()) };
     }
 
     /// The first `length` bytes, as the GPU left them.

@@ -135,6 +135,10 @@ impl Memory {
         self.allocation.mapped_ptr().map(NonNull::cast)
     }
 
+    pub fn is_coherent(&self) -> bool {
+        self.allocation.memory_properties().contains(Flags::HOST_VISIBLE | Flags::HOST_COHERENT)
+    }
+
     /// Makes the host's writes to `bytes` available to the device.
     pub fn flush(&self, bytes: Range<usize>) -> Result<()> {
         // SAFETY: the range is mapped, and made of whole atoms.

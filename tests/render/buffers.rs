@@ -36,6 +36,89 @@ fn a_write_to_a_busy_buffer_leaves_earlier_draws_alone() {
     }
 }
 
+type Write<'a> = &'a dyn Fn(isize, &[u8]);
+
+/// Draws four columns, each with colours that `write` has just put at an offset in a large buffer.
+fn draw_columns(offset: impl Fn(i32) -> isize, write: Write) {
+    clear(BLACK);
+    for (x, color) in (0..).zip([RED, GREEN, BLUE, WHITE]) {
+        column(x);
+        write(offset(x), [color; 4].as_flattened());
+        unsafe {
+            gl::VertexAttribPointer(1, 4, gl::UNSIGNED_BYTE, gl::TRUE, 0, offset(x) as *const _);
+            gl::DrawArrays(gl::TRIANGLE_STRIP, 0, 4);
+        }
+    }
+    assert_eq!(pixels(0, 8, 4, 1), [RED, GREEN, BLUE, WHITE]);
+}
+
+fn write_part(offset: isize, bytes: &[u8]) {
+    unsafe { gl::BufferSubData(gl::ARRAY_BUFFER, offset, bytes.len() as isize, bytes.as_ptr().cast()) };
+}
+
+fn write_mapped(access: u32) -> impl Fn(isize, &[u8]) {
+    move |offset, bytes| unsafe {
+        let start = gl::MapBufferRange(gl::ARRAY_BUFFER, offset, bytes.len() as isize, gl::MAP_WRITE_BIT | access);
+        start.cast::<u8>().copy_from(bytes.as_ptr(), bytes.len());
+        gl::UnmapBuffer(gl::ARRAY_BUFFER);
+    }
+}
+
+fn discard(size: isize) {
+    unsafe { gl::BufferData(gl::ARRAY_BUFFER, size, null(), gl::STREAM_DRAW) };
+}
+
+#[test]
+fn appending_to_a_busy_buffer_does_not_end_the_pass() {
+    // Memory that is not coherent, as the discrete pose has, needs staged copies.
+    layer::Layer::run_with(layer::Side::AboveValidation, &[], |layer| {
+        let _context = Display::shared().context();
+        use_attribute_color();
+        positions(&CORNERS);
+        buffer(gl::ARRAY_BUFFER, &vec![0u8; 1 << 20], gl::STREAM_DRAW);
+        let appended = |x| 16 * x as isize;
+        let passes = layer.counts().passes;
+        draw_columns(appended, &write_mapped(gl::MAP_UNSYNCHRONIZED_BIT));
+        assert_eq!(layer.counts().passes, passes + 1);
+        discard(1 << 20);
+        draw_columns(appended, &write_part);
+        assert_eq!(layer.counts().passes, passes + 2);
+    });
+}
+
+#[test]
+fn a_discarded_buffer_still_orders_writes_to_what_a_draw_has_read() {
+    let _context = Display::shared().context();
+    use_attribute_color();
+    positions(&CORNERS);
+    buffer(gl::ARRAY_BUFFER, &vec![0u8; 1 << 20], gl::STREAM_DRAW);
+    let writes: [Write; 4] = [
+        &write_part,
+        &write_mapped(0),
+        &write_mapped(gl::MAP_INVALIDATE_RANGE_BIT),
+        &write_mapped(gl::MAP_INVALIDATE_BUFFER_BIT | gl::MAP_UNSYNCHRONIZED_BIT),
+    ];
+    for write in writes {
+        for step in [0, 4, -4, 16, -16] {
+            discard(1 << 20);
+            draw_columns(|x| 64 + step * x as isize, write);
+        }
+    }
+}
+
+/// Without coherent memory, the host's write is flushed together with the bytes around it.
+#[test]
+fn a_write_to_an_idle_buffer_keeps_what_the_gpu_put_beside_it() {
+    let _context = Display::shared().context();
+    use_attribute_color();
+    positions(&CORNERS);
+    buffer(gl::ARRAY_BUFFER, &vec![BLACK; 100_000], gl::DYNAMIC_DRAW);
+    draw_columns(|_| 0, &write_part);
+    write_part(16, &RED);
+    unsafe { gl::DrawArrays(gl::TRIANGLE_STRIP, 0, 4) };
+    assert_eq!(pixel(3, 8), WHITE);
+}
+
 #[test]
 fn pixels_read_into_a_buffer_can_be_drawn_from_and_mapped() {
     let _context = Display::shared().context();

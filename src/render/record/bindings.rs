@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::Recorder;
-use crate::render::buffer::Lag;
 use crate::render::command::{Descriptor, PassCommand, Span};
 use crate::render::scratch::Place;
 use crate::render::{BufferRange, Draw, DrawState, Filter, Result, Sampler, SamplerInfo, Shape, View};
@@ -136,7 +135,7 @@ impl Recorder {
                 let size = size.saturating_add(lead).min(most);
                 descriptor = self.buffer_descriptor(BufferRange { buffer, offset: offset - lead, size })?;
                 if descriptor.is_some() {
-                    buffer.contents.borrow_mut().lag = Lag::Behind;
+                    buffer.contents.borrow_mut().note_gpu_write();
                 }
             }
             let descriptor = descriptor.map_or_else(|| self.zeros_descriptor(4, alignment), Ok)?;

@@ -28,7 +28,7 @@ impl Recorder {
         }
         self.take_incoming(buffer, contents)?;
         contents.host[bytes.clone()].copy_from_slice(data);
-        self.send(buffer, contents, bytes)
+        self.send(buffer, contents, bytes, false)
     }
 
     /// Gives the buffer new contents. Its storage is used again if the size is the same.
@@ -44,10 +44,7 @@ impl Recorder {
         } else if let Some(data) = data {
             self.write_buffer(buffer, 0, data)?;
         } else {
-            // The old contents are as good as any. Setting the storage aside spares the writes that follow a copy.
-            let contents = buffer.contents.get_mut();
-            contents.forget();
-            contents.spares.extend(contents.storage.take());
+            buffer.contents.get_mut().discard();
         }
         Ok(())
     }
@@ -72,7 +69,7 @@ impl Recorder {
         let destination = self.storage(to, &mut to.contents.borrow_mut())?.clone();
         self.use_in_transfer(&source);
         self.copy_bytes((source.raw, from_offset), (&destination, to_offset), size, true);
-        to.contents.borrow_mut().lag = Lag::Behind;
+        to.contents.borrow_mut().note_gpu_write();
         Ok(())
     }
 
@@ -88,15 +85,15 @@ impl Recorder {
     pub fn map_buffer(&mut self, buffer: &Buffer, discard: bool) -> Result<*mut u8> {
         let contents = &mut *buffer.contents.borrow_mut();
         if discard {
-            contents.forget();
+            contents.discard();
         }
         self.catch_up(buffer, contents)?;
         Ok(contents.host.as_mut_ptr())
     }
 
-    /// Passes on what was written through a mapping.
-    pub fn flush_mapped(&mut self, buffer: &Buffer, bytes: Range<usize>) -> Result<()> {
-        self.send(buffer, &mut buffer.contents.borrow_mut(), bytes)
+    /// Passes on what was written through a mapping. With `is_unused` the caller knows that no command needs the bytes.
+    pub fn flush_mapped(&mut self, buffer: &Buffer, bytes: Range<usize>, is_unused: bool) -> Result<()> {
+        self.send(buffer, &mut buffer.contents.borrow_mut(), bytes, is_unused)
     }
 
     /// Makes the buffer ready for the next draw.
@@ -121,11 +118,18 @@ impl Recorder {
     }
 
     /// Brings bytes from the host's copy to the device's.
-    fn send(&mut self, buffer: &Buffer, contents: &mut Contents, bytes: Range<usize>) -> Result<()> {
+    fn send(&mut self, buffer: &Buffer, contents: &mut Contents, bytes: Range<usize>, is_unused: bool) -> Result<()> {
+        let is_unused = is_unused || bytes.start >= contents.defined;
+        contents.defined = contents.defined.max(bytes.end);
         let Some(storage) = contents.storage.as_ref().filter(|_| !bytes.is_empty()) else { return Ok(()) };
         let in_step = matches!(contents.lag, Lag::None);
         if !in_step {
             contents.lag = Lag::Behind;
+        }
+        if is_unused && storage.is_coherent() {
+            // SAFETY: on the host only the buffer reaches its storage. A program that lied spoils just its own draws.
+            unsafe { storage.write_unused(bytes.start, &contents.host[bytes]) };
+            return Ok(());
         }
         if storage.is_mapped() && !storage.is_idle() && !self.clock.is_in_batch(&storage.last_use) {
             self.retire();
@@ -158,7 +162,10 @@ impl Recorder {
             spares.pop_front();
         }
         self.replaced_bytes += data.len();
+        // New storage holds what others left there, and a spare only what this buffer once did.
+        let data = if reused { &data[..contents.defined] } else { data };
         match storage.is_mapped() {
+            _ if data.is_empty() => {}
             true => storage.write(0, data)?,
             false => self.stage(&storage, 0, data, reused)?,
         }
@@ -204,7 +211,7 @@ impl Recorder {
             let bytes = *offset..offset + layout.span(readback.size);
             readback.copy_to(&mut contents.host[bytes.clone()], *layout)?;
             contents.incoming.remove(0);
-            self.send(buffer, contents, bytes)?;
+            self.send(buffer, contents, bytes, false)?;
         }
         Ok(())
     }
