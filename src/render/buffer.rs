@@ -45,6 +45,8 @@ pub(super) struct Contents {
     pub lag: Lag,
     /// Nothing has been written from here on since the contents were discarded, so no command can depend on that part.
     pub defined: usize,
+    /// The program has just written it, perhaps for a single draw, and there is no storage.
+    pub is_unread: bool,
     /// Results of `glReadPixels` that have reached neither copy yet, each with its offset and layout.
     pub incoming: Vec<(Readback, usize, Layout)>,
 }
@@ -70,7 +72,8 @@ impl Buffer {
         if let Some(data) = data {
             host.copy_from_slice(data);
         }
-        let contents = RefCell::new(Contents { host, defined: size, ..Contents::default() });
+        let is_unread = usage == BufferUse::Dynamic;
+        let contents = RefCell::new(Contents { host, defined: size, is_unread, ..Contents::default() });
         Ok(Self { size, placement: usage.placement(gpu), contents })
     }
 

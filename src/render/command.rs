@@ -224,6 +224,29 @@ pub(super) struct DrawCommand {
     pub instances: u32,
 }
 
+impl DrawCommand {
+    /// Takes in the next draw if that goes on with the same list of primitives, and says whether it did.
+    #[inline]
+    pub fn absorb(&mut self, next: &Self) -> bool {
+        let corners = match self.topology {
+            vk::PrimitiveTopology::POINT_LIST => 1,
+            vk::PrimitiveTopology::LINE_LIST => 2,
+            vk::PrimitiveTopology::TRIANGLE_LIST => 3,
+            _ => return false,
+        };
+        // Instances and restarts would make the joined draw give its primitives in another order or grouping.
+        let kind = |draw: &Self| (draw.topology, draw.indexed, draw.restart, draw.instances);
+        let goes_on = self.first.checked_add(self.count) == Some(next.first)
+            && next.first.checked_add(next.count).is_some()
+            && [kind(self), kind(next)] == [(self.topology, self.indexed, false, 1); 2]
+            && self.count.is_multiple_of(corners);
+        if goes_on {
+            self.count += next.count;
+        }
+        goes_on
+    }
+}
+
 /// The ids keep a cached set from being mistaken for one with newer objects under the same handles.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Descriptor {

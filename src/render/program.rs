@@ -23,6 +23,7 @@ pub struct Program {
     hash: u64,
     /// Where in the default block the shader learns which way y points, if it needs to.
     pub(super) orientation: Option<u32>,
+    pub(super) reads_vertex_id: bool,
     pub(super) layout: Arc<PipelineLayout>,
     pipelines: Mutex<FxHashMap<PipelineKey, vk::Pipeline>>,
     drawn: AtomicBool,
@@ -43,6 +44,7 @@ impl Program {
         let layout = gpu.layouts.for_program(&linked)?;
         let program = Arc::new(Self {
             orientation: linked.orientation(),
+            reads_vertex_id: linked.attributes.iter().any(|attribute| attribute.name == "gl_VertexID"),
             linked,
             hash,
             layout,

@@ -58,6 +58,13 @@ impl Scratch {
         Ok((Place { buffer: chunk.raw, id: chunk.id, offset }, bytes))
     }
 
+    /// Like `take`, and the chunk goes on for `slack` more bytes, which are still free.
+    pub fn take_with_slack(&mut self, size: usize, slack: usize, alignment: usize) -> Result<(Place, &mut [u8])> {
+        let (place, _) = self.take(size + slack, alignment)?;
+        self.open.last_mut().expect("a chunk is open").1 = place.offset;
+        self.take(size, alignment)
+    }
+
     pub fn put(&mut self, data: &[u8], alignment: usize) -> Result<Place> {
         let (place, bytes) = self.take(data.len(), alignment)?;
         bytes.copy_from_slice(data);

@@ -8,6 +8,7 @@ mod primitives;
 #[path = "../sync/process.rs"]
 pub mod process;
 mod state;
+mod streaming;
 #[path = "../sync/syncs.rs"]
 pub mod syncs;
 

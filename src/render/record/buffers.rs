@@ -121,6 +121,7 @@ impl Recorder {
     fn send(&mut self, buffer: &Buffer, contents: &mut Contents, bytes: Range<usize>, is_unused: bool) -> Result<()> {
         let is_unused = is_unused || bytes.start >= contents.defined;
         contents.defined = contents.defined.max(bytes.end);
+        contents.is_unread = contents.storage.is_none();
         let Some(storage) = contents.storage.as_ref().filter(|_| !bytes.is_empty()) else { return Ok(()) };
         let in_step = matches!(contents.lag, Lag::None);
         if !in_step {
@@ -137,8 +138,9 @@ impl Recorder {
         if storage.is_mapped() && storage.is_idle() {
             Ok(storage.write(bytes.start, &contents.host[bytes])?)
         } else if in_step && !storage.is_idle() && buffer.size() - bytes.len() <= CHEAP_COPY.max(bytes.len()) {
-            // The next draw makes new storage, however many writes come first.
+            // The next draw makes a copy, however many writes come first.
             contents.spares.extend(contents.storage.take());
+            contents.is_unread = true;
             self.dirty |= Dirty::VERTICES | Dirty::BLOCKS;
             Ok(())
         } else {
@@ -169,7 +171,7 @@ impl Recorder {
             true => storage.write(0, data)?,
             false => self.stage(&storage, 0, data, reused)?,
         }
-        contents.storage = Some(storage);
+        (contents.storage, contents.is_unread) = (Some(storage), false);
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! Records a draw.
 
 use super::Recorder;
-use crate::render::command::PassCommand;
+use crate::render::command::{DrawCommand, PassCommand};
 use crate::render::{Dirty, Draw, DrawState, Result};
 
 impl Recorder {
@@ -40,12 +40,12 @@ impl Recorder {
         let command = loop {
             self.pass_on(state.target());
             let pass = self.clock.pass();
-            let command = self.assemble(state, draw)?;
+            let mut command = self.assemble(state, draw)?;
             if command.count == 0 {
                 return Ok(());
             }
             if !self.dirty.is_empty() || captures {
-                self.record_state(state, draw, captures)?;
+                self.record_state(state, draw, &mut command, captures)?;
             }
             if self.clock.pass() == pass {
                 break command;
@@ -59,6 +59,12 @@ impl Recorder {
             true => self.resume_occlusion(),
             false => self.pause_occlusion(),
         }
+        // A pass starts with its state, so a draw that is the last command is one of this pass.
+        if let Some(PassCommand::Draw(last)) = self.batch.list.in_passes.last_mut()
+            && last.absorb(&command)
+        {
+            return Ok(());
+        }
         self.record(PassCommand::Draw(command));
         Ok(())
     }
@@ -66,7 +72,13 @@ impl Recorder {
     /// Each bit of `dirty` is cleared once its part is recorded, so an error leaves the rest for the next draw. The
     /// larger parts are never inlined, which keeps a draw that needs none of them short.
     #[inline(always)]
-    fn record_state(&mut self, state: &impl DrawState, draw: &Draw, captures: bool) -> Result<()> {
+    fn record_state(
+        &mut self,
+        state: &impl DrawState,
+        draw: &Draw,
+        command: &mut DrawCommand,
+        captures: bool,
+    ) -> Result<()> {
         let program = state.program();
         if self.dirty.contains(Dirty::PROGRAM) {
             self.batch.compiles |= program.note_draw();
@@ -101,7 +113,8 @@ impl Recorder {
             self.dirty -= Dirty::BLOCKS;
         }
         if self.dirty.contains(Dirty::VERTICES) {
-            let lasting = self.record_vertices(state, draw)?;
+            let is_streamed = !captures && self.stream_vertices(state, command)?;
+            let lasting = !is_streamed && self.record_vertices(state, draw)?;
             self.dirty.set(Dirty::VERTICES, !lasting);
         }
         Ok(())

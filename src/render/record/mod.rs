@@ -14,6 +14,7 @@ mod pass;
 mod queries;
 mod snapshot;
 mod stand_in;
+mod streaming;
 mod vertices;
 
 use std::sync::Arc;

@@ -21,6 +21,8 @@ pub(super) struct OpenPass {
     pub has_drawn: bool,
     /// The index buffer that was last bound.
     pub indices: (vk::Buffer, vk::IndexType),
+    /// Likewise, the vertex buffers.
+    pub vertices: Option<Span>,
 }
 
 impl Recorder {
@@ -51,6 +53,7 @@ impl Recorder {
             start: self.batch.list.in_passes.len(),
             has_drawn: false,
             indices: Default::default(),
+            vertices: None,
         });
     }
 

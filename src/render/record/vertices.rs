@@ -7,16 +7,16 @@ use ash::vk;
 use super::Recorder;
 use crate::render::command::{PassCommand, Span, VertexBinding};
 use crate::render::pipeline::Input;
-use crate::render::{Attribute, Data, Draw, DrawState, Result, VertexFormat};
+use crate::render::{Attribute, Buffer, Data, Draw, DrawState, Result, VertexFormat};
 
 /// An array, as one input of the program reads it.
 #[derive(Clone, Copy)]
-struct Array<'a> {
-    input: essl::Location,
-    data: Data<'a>,
-    format: VertexFormat,
-    stride: usize,
-    divisor: u32,
+pub(super) struct Array<'a> {
+    pub input: essl::Location,
+    pub data: Data<'a>,
+    pub format: VertexFormat,
+    pub stride: usize,
+    pub divisor: u32,
 }
 
 impl Recorder {
@@ -43,8 +43,18 @@ impl Recorder {
             };
             self.batch.list.vertices.push(binding);
         }
-        self.record(PassCommand::Vertices(Span::since(start, &self.batch.list.vertices)));
+        self.bind_vertices(start);
         Ok(lasting)
+    }
+
+    /// Binds what was added since the list had `start` bindings, unless the pass has just those.
+    pub(super) fn bind_vertices(&mut self, start: usize) {
+        let (Some(open), all) = (&mut self.pass, &mut self.batch.list.vertices) else { return };
+        if open.vertices.is_some_and(|bound| bound.of(all) == &all[start..]) {
+            return all.truncate(start);
+        }
+        let span = *open.vertices.insert(Span::since(start, all));
+        self.record(PassCommand::Vertices(span));
     }
 
     fn constant(&mut self, input: essl::Location, value: [u32; 4]) -> Result<VertexBinding> {
@@ -60,24 +70,26 @@ impl Recorder {
 
     #[inline]
     fn bind_in_place(&mut self, array: &Array) -> Result<Option<VertexBinding>> {
-        let (Data::Buffer(buffer, offset), Some(format)) = (array.data, self.native_format(array)) else {
-            return Ok(None);
-        };
+        let Data::Buffer(buffer, offset) = array.data else { return Ok(None) };
         if offset >= buffer.size() {
             return self.constant(array.input, [0; 4]).map(Some);
         }
+        let Some(input) = self.direct_input(array, buffer, offset) else { return Ok(None) };
+        Ok(Some(VertexBinding { input, buffer: self.use_buffer(buffer)?.buffer, offset }))
+    }
+
+    /// How the device reads an array that starts inside its buffer, if it can do so without a conversion.
+    #[inline]
+    pub(super) fn direct_input(&self, array: &Array, buffer: &Buffer, offset: usize) -> Option<Input> {
+        let format = self.native_format(array)?;
         let (adapter, unit) = (self.gpu().device().adapter, array.format.component.bytes());
         let readable = (offset | array.stride) & (unit - 1) == 0
             && array.stride & (adapter.capabilities.stride_alignment as usize - 1) == 0
             && array.stride <= adapter.properties.limits.max_vertex_input_binding_stride as usize
             && array.divisor <= adapter.capabilities.max_divisor
             && buffer.has_whole_strides(offset, array.stride);
-        if !readable {
-            return Ok(None);
-        }
-        let input =
-            Input { location: array.input.location, format, stride: array.stride as u32, divisor: array.divisor };
-        Ok(Some(VertexBinding { input, buffer: self.use_buffer(buffer)?.buffer, offset }))
+        let (location, stride, divisor) = (array.input.location, array.stride as u32, array.divisor);
+        readable.then_some(Input { location, format, stride, divisor })
     }
 
     /// Copies what the draw reads: `vertices`, or without them what its instances need.
