@@ -59,6 +59,7 @@ impl Scene {
             gl::BufferData(gl::ARRAY_BUFFER, 24, TRIANGLE.as_ptr().cast(), gl::DYNAMIC_DRAW);
             gl::VertexAttribPointer(0, 2, gl::FLOAT, gl::FALSE, 0, std::ptr::null());
             gl::EnableVertexAttribArray(0);
+            gl::BlendFunc(gl::SRC_ALPHA, gl::ONE_MINUS_SRC_ALPHA);
         }
         scene.frame(|_, _| {}, 1);
         assert_eq!(pixel(0, 0), GREEN);

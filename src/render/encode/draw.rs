@@ -8,7 +8,7 @@ use super::dynamic::{DynamicState, Wanted};
 use crate::render::command::{Descriptor, DrawCommand, Pass, VertexBinding};
 use crate::render::layout::SETS;
 use crate::render::pipeline::{Blending, Coverage, Inputs, PipelineKey, Switches};
-use crate::render::{FixedState, MAX_ATTRIBUTES, Modes, Program, Target};
+use crate::render::{Blend, FixedState, MAX_ATTRIBUTES, Modes, Program, Target};
 use crate::vulkan::Result;
 
 /// What the list has asked for, and what the command buffer has.
@@ -173,11 +173,13 @@ fn class_of(topology: Topology) -> Topology {
 /// An attachment is written only if the program has an output of its type for it.
 fn blending(target: &Target, program: &Program, modes: &Modes) -> Blending {
     let mut blending = Blending { equations: modes.blend.unwrap_or_default(), ..Blending::default() };
+    // Blending that only replaces the destination need not read it.
+    let blends = blending.equations != Blend::default();
     for output in program.linked().colors.iter().filter(|output| target.formats.accepts(output)) {
         let index = output.location as usize;
         if let Some(view) = &target.colors[index] {
             let stored = &view.image().stored;
-            blending.enabled[index] = modes.blend.is_some() && stored.support.blend;
+            blending.enabled[index] = blends && stored.support.blend;
             blending.masks[index] = modes.color_mask & !(if stored.pads_alpha { Modes::ALPHA } else { 0 });
         }
     }
