@@ -23,8 +23,8 @@ soak:
 	@scripts/setup test
 	env cargo build --locked --workspace --all-targets
 	VKEGL_TEST_SOAK=1 VKEGL_TEST_FRAMES=100000 VKEGL_TEST_SCHEDULES=20000 env cargo test --locked --workspace \
-		--test model --test reliability --test sync --test stream --test platform \
-		-- checks:: load:: bounds:: hostile:: stress:: frames_leave_nothing resizing_leaves
+		--test model --test render --test reliability --test sync --test stream --test platform \
+		-- checks:: buffer_model:: load:: bounds:: hostile:: stress:: frames_leave_nothing resizing_leaves
 
 # Needs the C compiler's libasan. TESTS=WORD narrows it.
 sanitize:

@@ -56,7 +56,7 @@ fn write_part(offset: isize, bytes: &[u8]) {
     unsafe { gl::BufferSubData(gl::ARRAY_BUFFER, offset, bytes.len() as isize, bytes.as_ptr().cast()) };
 }
 
-fn write_mapped(access: u32) -> impl Fn(isize, &[u8]) {
+pub fn write_mapped(access: u32) -> impl Fn(isize, &[u8]) {
     move |offset, bytes| unsafe {
         let start = gl::MapBufferRange(gl::ARRAY_BUFFER, offset, bytes.len() as isize, gl::MAP_WRITE_BIT | access);
         start.cast::<u8>().copy_from(bytes.as_ptr(), bytes.len());

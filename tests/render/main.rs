@@ -1,6 +1,7 @@
 //! What the renderer reorders, defers or emulates must look as if it had run one call at a time.
 
 mod blits;
+mod buffer_model;
 mod buffers;
 mod clears;
 mod ordering;
