@@ -144,8 +144,13 @@ impl Queue {
         let queue = self.raw.lock();
         let submit = |commands| self.submit(*queue, device, submission, commands, (!defers).then_some(own));
         let mut outcome = submit(commands);
-        // A submit that runs out of memory has changed nothing, and the signals alone need next to none.
-        if outcome.as_ref().is_err_and(|error| *error != Error::OutOfMemory || submit(None).is_err()) {
+        let has_signals = match outcome {
+            Ok(()) => true,
+            // Such a submit has changed nothing, and the signals alone need next to no memory.
+            Err(Error::OutOfMemory) => submit(None).is_ok(),
+            Err(_) => false,
+        };
+        if !has_signals {
             device.lose();
         }
         outcome = device.alive().and(outcome).and(encoded.map(drop));

@@ -162,7 +162,7 @@ impl<'a> Encoder<'a> {
 }
 
 /// One pipeline serves all topologies of a class.
-fn class_of(topology: Topology) -> Topology {
+pub(super) fn class_of(topology: Topology) -> Topology {
     match topology {
         Topology::POINT_LIST => topology,
         Topology::LINE_LIST | Topology::LINE_STRIP => Topology::LINE_LIST,

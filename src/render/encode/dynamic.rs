@@ -2,6 +2,7 @@
 
 use ash::vk::{self, PrimitiveTopology as Topology};
 
+use super::draw::class_of;
 use crate::render::pipeline::{Blending, Switches};
 use crate::render::{Blend, Compare, FixedState, Gpu, MAX_COLORS, Modes, Rect, StencilFace, Target};
 
@@ -65,7 +66,7 @@ impl DynamicState {
         let &Wanted { target, fixed, modes, topology, switches, ref blending } = wanted;
         let cull = modes.cull.map_or(vk::CullModeFlags::NONE, Into::into);
         let [thinnest, thickest] = gpu.limits().line_width;
-        let has_lines = matches!(topology, Topology::LINE_LIST | Topology::LINE_STRIP);
+        let has_lines = class_of(topology) == Topology::LINE_LIST;
         let line_width = has_lines.then(|| fixed.line_width.max(thinnest).min(thickest));
         let blend = modes.blend.filter(|_| blending.enabled.contains(&true));
         let blend_color = blend.filter(Blend::has_constant).map(|_| fixed.blend_color);
